@@ -1,0 +1,39 @@
+// A pack holds the bodies, or the payloads, of one tile's entries:
+//
+//   u32 end of slot 0, ..., u32 end of the last slot, then the slots' bytes
+//
+// Ends count from the first byte after the table, so a reader can take single slots with range requests.
+// An empty slot means that the entry has no such part, or that this copy lacks it.
+// Packs are not sealed: each slot is checked against its entry.
+import { joinBytes, viewOf } from '../encoding/bytes.js'
+import type { Range } from './merkle.js'
+
+export function packTableBytes(width: number): number {
+  return width * 4
+}
+
+export function encodePack(slots: readonly (Uint8Array | undefined)[]): Uint8Array {
+  const table = new Uint8Array(packTableBytes(slots.length))
+  const view = viewOf(table)
+  let end = 0
+  for (const [i, slot] of slots.entries()) {
+    end += slot?.length ?? 0
+    view.setUint32(i * 4, end)
+  }
+  return joinBytes([table, ...slots.filter((slot) => slot !== undefined)])
+}
+
+/** Where a slot lies in the pack, from the table alone. Nothing, if it is empty or the table is damaged there. */
+export function slotRange(table: Uint8Array, width: number, slot: number): Range | undefined {
+  if (table.length < slot * 4 + 4) return undefined
+  const view = viewOf(table)
+  const start = packTableBytes(width) + (slot === 0 ? 0 : view.getUint32(slot * 4 - 4))
+  const end = packTableBytes(width) + view.getUint32(slot * 4)
+  return end > start ? { start, end } : undefined
+}
+
+/** Never throws, so that damage to one slot leaves the others readable. */
+export function readSlot(pack: Uint8Array, width: number, slot: number): Uint8Array | undefined {
+  const range = slotRange(pack, width, slot)
+  return range && range.start < pack.length ? pack.subarray(range.start, range.end) : undefined
+}

@@ -1,0 +1,15 @@
+// Each module in commands/ only declares its commands, and imports their work when one runs:
+// `audita --help` must not load libp2p.
+import { Command } from 'commander'
+
+export function buildProgram(): Command {
+  const program = new Command('audita')
+    .description('A co-signed record of what agents and robots did, and who is responsible when they cause harm.')
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride()
+  // Trying it
+  // Running a keeper
+  // Recording
+  // Auditing
+  return program
+}

@@ -1,15 +1,4 @@
-// A keeper's HTTP interface. The server checks requests with these schemas, and the client checks answers.
-//
-//   GET  /checkpoint                 the latest seal
-//   GET  /tile/...                   tiles and packs; ?slots=1,5 leaves a pack's other slots empty
-//   POST /v1/messages                a batch, as application/cbor
-//   POST /v1/lookup                  where each of some ids stands
-//   GET  /v1/proof/ID                a sealed message's leaf, with its inclusion proof
-//   GET  /v1/inbox?after=&wait=      messages to the credential's bearer, accepted or sealed
-//   GET  /v1/stream                  the bearer's last place in its stream
-//   GET  /v1/registry?after=         the chain of registry changes
-//   GET  /v1/equivocations           proofs that the keeper holds, sealed or not
-//   GET  /v1/status
+// What a keeper's routes take and give. The server checks requests with these schemas, and the client checks answers.
 import { z } from 'zod'
 import { BATCH_LIMITS } from '../../protocol/record/submission.js'
 import { hex32Schema } from '../../protocol/registry/founding.js'
@@ -19,6 +8,16 @@ const count = z.int().min(0)
 
 /** The body of every answer with a status of 400 or more. */
 export const errorSchema = z.object({ error: z.object({ code: z.string(), message: z.string() }) })
+
+export const tileParamsSchema = z.object({ path: z.string() })
+
+export const tileQuerySchema = z.object({
+  /** Of a pack, the only slots wanted, such as `1,5`. The others come back empty. */
+  slots: z
+    .string()
+    .regex(/^\d{1,3}(,\d{1,3}){0,255}$/, 'must be slot numbers with commas between them')
+    .optional(),
+})
 
 const accepted = z.object({ id: hex32Schema, status: z.literal('accepted') })
 const sealed = z.object({ id: hex32Schema, status: z.literal('sealed'), index: count })
@@ -54,6 +53,8 @@ export const lookupAnswerSchema = z.object({
     ]),
   ),
 })
+
+export const proofParamsSchema = z.object({ id: hex32Schema })
 
 const provedLeaf = z.object({ index: count, leaf: bytes, proof: z.array(bytes) })
 
@@ -98,3 +99,5 @@ export const statusAnswerSchema = z.object({
   pending: count,
   peers: z.array(z.string()),
 })
+
+export const probeAnswerSchema = z.object({ ok: z.literal(true) })

@@ -23,7 +23,7 @@ export interface SceneMessage {
   } | null
 }
 
-/** A message that a duty called for and that its principal provably did not send. */
+/** A message that a duty called for and that the record does not show. */
 export interface SceneOmission {
   readonly id: string
   readonly principal: string
@@ -34,7 +34,7 @@ export interface SceneOmission {
 
 /** The incident as the certified record has it. A stack gets nothing else. */
 export interface Scene {
-  /** In log order. */
+  /** In log order, so a message follows all that it cites. Heartbeats are left out. */
   readonly messages: readonly SceneMessage[]
   readonly omissions: readonly SceneOmission[]
   /** The registered reporters, by actuator. */
@@ -52,7 +52,7 @@ export interface Intervention {
   readonly flipped: readonly string[]
   /** Held as recorded, whatever happens upstream of them. */
   readonly frozen: readonly string[]
-  /** Deviations put back to their principals' reference policies. */
+  /** Deviations put back to their principals' reference policies. One that is also flipped is flipped. */
   readonly restored: readonly string[]
   /** Numbers the samples of a hosted stack. A pinned stack ignores it. */
   readonly sample: number
@@ -67,7 +67,15 @@ export interface Observation {
 }
 
 export interface Run {
+  /** With nothing changed, these must agree with the record in every field that they give. */
   readonly observations: readonly Observation[]
+  /**
+   * What came out otherwise than recorded as a consequence of the intervention, and could be frozen. By default,
+   * the messages that lose the citations they needed.
+   */
+  readonly changed?: readonly string[]
+  /** How a run with nothing changed differs from the record, in ways that the observations do not show. */
+  readonly mismatch?: string
   /** For a picture of the run, in the stack's own terms. No finding depends on it. */
   readonly trace?: Value
 }
@@ -77,6 +85,15 @@ export interface ReplaySession {
   readonly interventions: Readonly<Record<string, 'absent' | 'reference'>>
   /** Conduct that differs from its principal's registered policy: the ids of those messages. */
   readonly deviations: readonly Hex[]
+  /**
+   * The missing messages that the stack needs and cannot rebuild from the rest of the scene. No run is believed
+   * unless all of them are flipped. By default, every missing message that may bear on the outcome.
+   */
+  readonly unreplayable?: readonly Hex[]
+  /** For this scene, in place of the stack's general word. */
+  readonly monotone?: boolean
+  /** How far a number in an observation may lie from the recorded one and still agree. By default, 0. */
+  readonly tolerance?: number
   run(intervention: Intervention): Promise<Run>
   close(): Promise<void>
 }

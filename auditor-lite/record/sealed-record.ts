@@ -6,6 +6,7 @@ import type { Value } from '../../protocol/encoding/value.js'
 import type { Entry, Header } from '../../protocol/record/leaf.js'
 import type { Message } from '../../protocol/record/message.js'
 import type { Registry } from '../../protocol/registry/registry.js'
+import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
 
 /** An entry that is proved to stand at `index` in the sealed tree. */
 export interface SealedEntry extends Entry {
@@ -23,21 +24,29 @@ export interface CertifiedItem {
   readonly payload: Value
 }
 
+export interface Absence {
+  /** `lost` is deleted or damaged; `invalid` is sealed against the rules; `unreadable` is its author's own doing. */
+  readonly cause: 'lost' | 'erased' | 'encrypted' | 'unreadable' | 'invalid' | 'forked'
+  readonly reason: string
+  /** The keepers that endorsed the erasure. */
+  readonly erasedBy?: readonly string[]
+  /** Copies that did not answer, and may yet hold it. */
+  readonly unanswered?: readonly string[]
+}
+
 /** Sealed, but of unknown content: deleted, damaged, erased, unreadable, or on only one branch of a fork. */
-export interface MissingItem {
+export interface MissingItem extends Absence {
   readonly state: 'missing'
   readonly entry: SealedEntry
-  readonly reason: string
 }
 
 export type Item = CertifiedItem | MissingItem
 
-export interface MissingFinding {
+export interface MissingFinding extends Absence {
   readonly id: Hex
   readonly index: number
   readonly author: string
   readonly citers: readonly Hex[]
-  readonly reason: string
 }
 
 export interface SuspectFinding {
@@ -64,6 +73,15 @@ export interface RecordFindings {
   readonly equivocations: readonly EquivocationFinding[]
 }
 
+/** Neither `behind` nor `unreachable` is a fault. */
+export interface CopyState {
+  readonly name: string
+  readonly state: 'current' | 'behind' | 'unreachable' | 'forked' | 'refused'
+  /** Of the checkpoint that it showed. */
+  readonly size: number | null
+  readonly reason?: string
+}
+
 export interface Window {
   readonly first: Header
   readonly last: Header
@@ -72,10 +90,13 @@ export interface Window {
 }
 
 export interface SealedRecord {
+  /** The latest seal that any copy showed. It is that of `checkpoint`, or proved to continue it. */
   readonly seal: Seal
-  /** The header that the seal ends with. */
+  /** The tree that is read: the case's, or else the seal's. */
+  readonly checkpoint: Checkpoint
+  /** The header that `checkpoint` ends with. */
   readonly head: Header
-  /** With every change up to the seal. */
+  /** With every change up to `checkpoint`. */
   readonly registry: Registry
   /**
    * The epochs from the last one sealed before `from` to the first one sealed after `to`, or to the head.

@@ -1,0 +1,90 @@
+// Collects what is wrong with a record, each thing once.
+import {
+  checkEquivocation,
+  type Equivocation,
+  encodeEquivocation,
+  type KeyHistory,
+} from '../../protocol/agreement/equivocation.js'
+import { compareText, type Hex, toBase64 } from '../../protocol/encoding/bytes.js'
+import { AuditaError } from '../../protocol/errors.js'
+import { RECORD_LIMITS } from './limits.js'
+import type { EquivocationFinding, MissingItem, RecordFindings, SuspectFinding } from './sealed-record.js'
+
+const OFFENCES: Readonly<Record<Equivocation['kind'], string>> = {
+  roots: 'signed two roots at one size',
+  trees: 'signed two trees of which neither continues the other',
+  ballots: 'signed two votes or proposals at one step of a round',
+  messages: 'signed two messages at one place of its stream',
+}
+
+export class Findings {
+  /** How many findings are past the limit, and so counted but not listed. */
+  unlisted = 0
+  private readonly suspects = new Map<string, SuspectFinding>()
+  private readonly absent = new Map<number, MissingItem>()
+  private readonly proofs: EquivocationFinding[] = []
+  private readonly concerned = new Set<number>()
+
+  constructor(private readonly maxMissing = Number.POSITIVE_INFINITY) {}
+
+  suspect(finding: SuspectFinding): void {
+    const key = JSON.stringify([finding.source, finding.index, finding.author, finding.reason])
+    if (this.suspects.has(key)) return
+    if (this.suspects.size >= RECORD_LIMITS.listedFindings) this.unlisted++
+    else {
+      this.suspects.set(key, finding)
+      if (finding.index !== undefined) this.concerned.add(finding.index)
+    }
+  }
+
+  missing(item: MissingItem): void {
+    if (this.absent.size >= this.maxMissing) this.unlisted++
+    else {
+      this.absent.set(item.entry.index, item)
+      this.concerned.add(item.entry.index)
+    }
+  }
+
+  /** Whether a finding is about the entry at this index. */
+  concerns(index: number): boolean {
+    return this.concerned.has(index)
+  }
+
+  /** Keeps a proof that names someone new. Returns whether it proves anything. */
+  equivocation(proof: Equivocation, keys: KeyHistory): boolean {
+    const { kind } = proof
+    let signers: string[]
+    try {
+      signers = checkEquivocation(proof, keys)
+    } catch (error) {
+      if (error instanceof AuditaError) return false
+      throw error
+    }
+    const named = this.proofs.flatMap((each) => (each.kind === kind ? each.signers : []))
+    if (signers.some((signer) => !named.includes(signer))) {
+      this.proofs.push({ kind, signers, proof: toBase64(encodeEquivocation(proof)) })
+    }
+    return true
+  }
+
+  report(citersOf: (index: number) => readonly Hex[]): RecordFindings {
+    const suspect = [...this.suspects.values()]
+      .map((each) =>
+        each.id === undefined || each.index === undefined ? each : { ...each, citers: citersOf(each.index) },
+      )
+      .sort((a, b) => (a.index ?? -1) - (b.index ?? -1) || compareText(a.source ?? '', b.source ?? ''))
+    const signers = this.proofs.flatMap(({ kind, signers }) =>
+      signers.map((author) => ({ author, reason: OFFENCES[kind] })),
+    )
+    const missing = [...this.absent.values()]
+      .map(({ entry: { id, index, author }, state: _state, ...why }) => ({
+        id,
+        index,
+        author,
+        citers: citersOf(index),
+        ...why,
+      }))
+      .sort((a, b) => a.index - b.index)
+    return { suspect: [...signers, ...suspect], missing, equivocations: [...this.proofs] }
+  }
+}

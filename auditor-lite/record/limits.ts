@@ -1,0 +1,21 @@
+/** What an auditor takes from copies that it does not trust. */
+export const RECORD_LIMITS = {
+  /** Leaves in the epochs of one audit's window. */
+  windowLeaves: 2_000_000,
+  /** Leaves that a branch may hold past the point where it forked. */
+  forkLeaves: 2_000_000,
+  registryChanges: 1_000_000,
+  /** Proofs taken from one copy. */
+  equivocations: 1_000,
+  /** Suspect items listed, and in `verify` missing ones too; the rest are counted. */
+  listedFindings: 10_000,
+  /** Citers listed for one item in `verify`. */
+  listedCiters: 100,
+  /** A bundle, as a file and unpacked. */
+  bundleBytes: 268_435_456,
+  /** Ways to combine the copies' differing versions of a tree's unfinished tiles. */
+  edgeCombinations: 256,
+  cachedTiles: 64,
+  /** The latest ids that `verify` keeps at hand; an older citation is looked up in the log. */
+  recentIds: 1_048_576,
+} as const

@@ -1,0 +1,154 @@
+// The record over any number of untrusted copies. It fetches only what it is asked for.
+import type { Seal } from '../../protocol/agreement/seal.js'
+import type { Hex } from '../../protocol/encoding/bytes.js'
+import { InputError, IntegrityError } from '../../protocol/errors.js'
+import type { ReaderSecret } from '../../protocol/record/encryption.js'
+import type { Header } from '../../protocol/record/leaf.js'
+import type { Network } from '../../protocol/registry/founding.js'
+import type { Registry } from '../../protocol/registry/registry.js'
+import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
+import { BranchReader } from './branch-reader.js'
+import { Epochs } from './epochs.js'
+import { Findings } from './findings.js'
+import { FORKED, type Fork, forkedItem, headOf, readFork } from './fork.js'
+import { copyStates, type Pulled, pull, type SealedBranch } from './pull.js'
+import type { CopyState, Item, RecordFindings, SealedEntry, SealedRecord, Window } from './sealed-record.js'
+import { type VerifyBatch, verifyInThread } from './signatures.js'
+import type { LogSource } from './source.js'
+
+export type Pin = Pick<Checkpoint, 'size' | 'root'>
+
+export interface RecordOptions {
+  /** Reads the log as it stood at this checkpoint, which must be a prefix of a seal. */
+  readonly checkpoint?: Pin
+  /** Opens the payloads that are encrypted to this reader. */
+  readonly reader?: ReaderSecret
+  readonly verifyBatch?: VerifyBatch
+}
+
+export async function openRecord(
+  network: Network,
+  sources: readonly LogSource[],
+  { checkpoint: pin, reader, verifyBatch = verifyInThread }: RecordOptions = {},
+): Promise<OpenRecord> {
+  const findings = new Findings()
+  const pulled = await pull(network, sources, findings)
+  const [unread] = pulled.unreadForks
+  if (unread) {
+    const mend = 'Add a copy of that branch; `audita verify` gives the proof.'
+    throw new IntegrityError(
+      'fork',
+      `${unread.name} shows a rival seal by a quorum, and not the tree behind it. ${mend}`,
+    )
+  }
+  const { branch, seal } = pin ? await branchWith(pulled, pin) : pulled.branches[0]
+  const { size, root } = pin ?? seal
+  const epochs = new Epochs(branch, await headOf(branch, size))
+  const rivals = pulled.branches.map((each) => each.branch).filter((each) => each !== branch)
+  const fork = await readFork(branch, size, rivals)
+  const items = new BranchReader(branch, findings, verifyBatch, reader)
+  return new OpenRecord(pulled, seal, { origin: network.origin, size, root }, epochs, fork, items)
+}
+
+export class OpenRecord implements SealedRecord {
+  readonly head: Header
+  readonly registry: Registry
+  private readonly seen = new Map<number, SealedEntry>()
+  private readonly places = new Map<string, SealedEntry>()
+
+  constructor(
+    readonly pulled: Pulled,
+    readonly seal: Seal,
+    readonly checkpoint: Checkpoint,
+    private readonly epochs: Epochs,
+    private readonly fork: Fork,
+    readonly items: BranchReader,
+  ) {
+    const { branch } = items
+    const disputed = branch.registry.changes.find(({ index }) => fork.unshared.has(index))
+    this.head = epochs.head
+    this.registry = branch.registryAt(disputed?.index ?? checkpoint.size)
+  }
+
+  async window(from: number, to: number): Promise<Window> {
+    const { first, last, entries } = await this.epochs.window(from, to)
+    // A rival's epochs keep other times, so what it holds also counts by the time that it claims.
+    const isInside = (time: number): boolean => time >= Math.min(from, first.time) && time <= Math.max(to, last.time)
+    const foreign = this.fork.foreign.filter(({ time, sealedAt }) => isInside(time) || isInside(sealedAt))
+    return { first, last, entries: await this.see([...entries, ...foreign]) }
+  }
+
+  async entries(indexes: readonly number[]): Promise<SealedEntry[]> {
+    const entries: SealedEntry[] = []
+    for (const index of indexes) {
+      const entry =
+        this.seen.get(index) ?? this.fork.foreign[index - this.checkpoint.size] ?? (await this.epochs.entry(index))
+      if (entry) entries.push(entry)
+    }
+    return this.see(entries)
+  }
+
+  async load(entries: readonly SealedEntry[]): Promise<Item[]> {
+    const { findings, loaded } = this.items
+    await this.items.load(entries.filter((entry) => !this.isForked(entry)))
+    return entries.map((entry) => {
+      const item = this.isForked(entry) ? forkedItem(entry) : (loaded.get(entry.index)?.item as Item)
+      if (item.state === 'missing') findings.missing(item)
+      return item
+    })
+  }
+
+  findings(): RecordFindings {
+    const { findings } = this.items
+    const citers = new Map<number, Hex[]>()
+    for (const { id, cites } of [...this.seen.values()].sort((a, b) => a.index - b.index)) {
+      for (const cited of cites) if (findings.concerns(cited) && !citers.get(cited)?.push(id)) citers.set(cited, [id])
+    }
+    return findings.report((index) => citers.get(index) ?? [])
+  }
+
+  copies(): CopyState[] {
+    return copyStates(this.pulled)
+  }
+
+  private isForked({ index }: SealedEntry): boolean {
+    return index >= this.checkpoint.size || this.fork.unshared.has(index)
+  }
+
+  private async see(entries: SealedEntry[]): Promise<SealedEntry[]> {
+    for (const entry of entries.filter(({ index }) => !this.seen.has(index))) {
+      const { id, index, author, seq } = entry
+      this.seen.set(index, entry)
+      if (this.isForked(entry)) {
+        this.items.findings.suspect({ id, index, author, reason: FORKED })
+        continue
+      }
+      const rival = this.places.get(`${seq} ${author}`)
+      if (rival) await this.proveRepeat(rival, entry)
+      else this.places.set(`${seq} ${author}`, entry)
+    }
+    return entries
+  }
+
+  private async proveRepeat(...pair: [SealedEntry, SealedEntry]): Promise<void> {
+    const [first, second] = (await this.items.load(pair)).map(({ message }) => message?.bytes)
+    if (first && second)
+      this.items.findings.equivocation({ kind: 'messages', first, second }, this.items.branch.registry)
+  }
+}
+
+async function branchWith({ branches }: Pulled, pin: Pin): Promise<SealedBranch> {
+  for (const each of branches) if (await each.branch.tree.beginsWith(pin)) return each
+  const { size } = branches[0].seal
+  if (pin.size > size) {
+    const mend = 'They are behind, or were cut short: add a later copy.'
+    throw new InputError(
+      'behind',
+      `the checkpoint has ${pin.size} entries, and the copies are sealed only to ${size}. ${mend}`,
+    )
+  }
+  throw new IntegrityError(
+    'wrong-checkpoint',
+    `the sealed log had another root at size ${pin.size} than the checkpoint has`,
+  )
+}

@@ -1,0 +1,59 @@
+// One proof for many leaves: the roots of the largest subtrees that hold none of them, from left to right.
+import { equalBytes } from '../encoding/bytes.js'
+import type { Checkpoint } from './checkpoint.js'
+import { type Hash, leafHash, nodeHash, type Range, splitOf } from './merkle.js'
+
+export function multiproofRanges(indexes: Iterable<number>, size: number): Range[] {
+  const ranges: Range[] = []
+  fold<unknown>(indexes, size, { leaf: () => null, gap: (range) => ranges.push(range), node: () => null })
+  return ranges
+}
+
+/** The root of every subtree that the proof passes through, by `rangeKey`; nothing if the proof fails. */
+export function verifyMultiproof(
+  leaves: ReadonlyMap<number, Uint8Array>,
+  proof: readonly Hash[],
+  { size, root }: Pick<Checkpoint, 'size' | 'root'>,
+): Map<string, Hash> | undefined {
+  const indexes = [...leaves.keys()]
+  if (indexes.length === 0 || indexes.some((index) => index < 0 || index >= size)) return undefined
+  if (proof.length !== multiproofRanges(indexes, size).length) return undefined
+  const roots = new Map<string, Hash>()
+  const keep = (range: Range, hash: Hash): Hash => {
+    roots.set(rangeKey(range), hash)
+    return hash
+  }
+  let next = 0
+  const found = fold<Hash>(indexes, size, {
+    leaf: (range) => keep(range, leafHash(leaves.get(range.start) as Uint8Array)),
+    gap: (range) => keep(range, proof[next++] as Hash),
+    node: (range, left, right) => keep(range, nodeHash(left, right)),
+  })
+  return equalBytes(found, root) ? roots : undefined
+}
+
+export function rangeKey({ start, end }: Range): string {
+  return `${start}-${end}`
+}
+
+interface Folder<T> {
+  leaf(range: Range): T
+  gap(range: Range): T
+  node(range: Range, left: T, right: T): T
+}
+
+function fold<T>(indexes: Iterable<number>, size: number, folder: Folder<T>): T {
+  const sorted = Float64Array.from(indexes).sort()
+  let next = 0
+  const visit = (range: Range): T => {
+    const { start, end } = range
+    if ((sorted[next] ?? size) >= end) return folder.gap(range)
+    if (end - start === 1) {
+      next++
+      return folder.leaf(range)
+    }
+    const middle = start + splitOf(end - start)
+    return folder.node(range, visit({ start, end: middle }), visit({ start: middle, end }))
+  }
+  return visit({ start: 0, end: size })
+}

@@ -36,7 +36,7 @@ export function checkDocument<T>(text: string, schema: z.ZodType<T>): CheckedDoc
   } catch (error) {
     return refused([{ line: 1, message: `not valid YAML: ${messageOf(error)}` }])
   }
-  const result = schema.safeParse(content, { error: ({ input }) => (input === undefined ? 'is required' : undefined) })
+  const result = schema.safeParse(content, { error: requiredError })
   if (result.success) return { value: result.data, mistakes: [], lineOf }
   const mistakes = result.error.issues.flatMap(placed).map(({ path, message }) => ({
     line: lineOf(path),
@@ -58,6 +58,10 @@ export function readDocument<T>(
 
 export function formatMistakes(file: string, mistakes: readonly Mistake[]): string {
   return mistakes.map(({ line, message }) => `${file}:${line}: ${message}`).join('\n')
+}
+
+export function requiredError({ input }: { input?: unknown }): string | undefined {
+  return input === undefined ? 'is required' : undefined
 }
 
 function yamlMessage({ code, message }: { code: string; message: string }): string {

@@ -1,0 +1,10 @@
+import type { ReplayStack } from '../auditor-lite/replay/stack.js'
+import type { Value } from '../protocol/encoding/value.js'
+import { FACILITY, facilityStack } from './facility/stack.js'
+import { PIPELINE, pipelineStack } from './pipeline/stack.js'
+
+/** The stacks of the simulations that a case can name. */
+export const SIMULATION_STACKS: Readonly<Record<string, (parameters: Value) => ReplayStack>> = {
+  [FACILITY]: facilityStack,
+  [PIPELINE]: pipelineStack,
+}

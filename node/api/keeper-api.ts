@@ -72,8 +72,8 @@ export const inboxAnswerSchema = z.object({
   cursor: z.string(),
 })
 
-/** The highest place that the keeper holds, accepted or sealed; 0 for an empty stream. */
-export const streamAnswerSchema = z.object({ seq: count, time: count })
+/** The highest place that the keeper holds, accepted or sealed, and the message there; 0 for an empty stream. */
+export const streamAnswerSchema = z.object({ seq: count, time: count, body: bytes.nullable() })
 
 export const registryQuerySchema = z.object({ after: z.coerce.number().int().min(0).optional() })
 
@@ -91,6 +91,8 @@ export const statusAnswerSchema = z.object({
   network: hex32Schema,
   keeper: z.string(),
   state: z.string(),
+  /** Whether it is voting, and its latest seal is fresh. */
+  ready: z.boolean(),
   /** Of the latest seal. */
   epoch: count,
   size: count,

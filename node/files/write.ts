@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { link, mkdir, open, rename, rm } from 'node:fs/promises'
+import { link, mkdir, open, rename, rm, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
+import { AuditaError } from '../../protocol/errors.js'
 import { fileError } from './text.js'
 
 export interface WriteOptions {
@@ -12,7 +13,7 @@ export interface WriteOptions {
 /** After a crash the file is as it was, or whole and on the disk. */
 export async function writeWhole(
   path: string,
-  content: string | Uint8Array,
+  content: string | Uint8Array | AsyncIterable<Uint8Array>,
   { mode = 0o644, replace = true }: WriteOptions = {},
 ): Promise<void> {
   const draft = `${path}.${randomUUID()}.tmp`
@@ -20,7 +21,7 @@ export async function writeWhole(
     await mkdir(dirname(path), { recursive: true })
     const file = await open(draft, 'wx', mode)
     try {
-      await file.writeFile(content)
+      await writeFile(file, content)
       await file.sync()
     } finally {
       await file.close()
@@ -28,7 +29,7 @@ export async function writeWhole(
     await (replace ? rename : link)(draft, path)
     await syncFolder(dirname(path))
   } catch (error) {
-    throw fileError(path, error)
+    throw error instanceof AuditaError ? error : fileError(path, error)
   } finally {
     await rm(draft, { force: true }).catch(() => undefined)
   }

@@ -1,6 +1,7 @@
 // Each module in commands/ only declares its commands, and imports their work when one runs:
 // `audita --help` must not load libp2p.
 import { Command } from 'commander'
+import { addRecordingCommands } from './commands/recording.js'
 
 export function buildProgram(): Command {
   const program = new Command('audita')
@@ -10,6 +11,7 @@ export function buildProgram(): Command {
   // Trying it
   // Running a keeper
   // Recording
+  addRecordingCommands(program)
   // Auditing
   return program
 }

@@ -62,7 +62,7 @@ export async function exchange(url: string, request: HttpRequest = {}): Promise<
 async function readCapped({ body }: Response, maxBytes: number): Promise<Uint8Array> {
   const chunks: Uint8Array[] = []
   let size = 0
-  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+  for await (const chunk of (body ?? []) as unknown as AsyncIterable<Uint8Array>) {
     size += chunk.length
     if (size > maxBytes) throw new Error(`the answer is larger than the limit of ${maxBytes} bytes`)
     chunks.push(chunk)

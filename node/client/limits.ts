@@ -12,6 +12,8 @@ export const CLIENT_LIMITS = {
   /** How many keys of sent messages, and ids of handled ones, an outbox remembers. The oldest go first. */
   rememberedKeys: 500_000,
   keyCharacters: 512,
+  /** How far a claimed time may lie ahead. A stream's time never goes back, so a slip would hold up all after it. */
+  aheadMs: 60_000,
   /** Received and not yet acknowledged. Past this the client fetches no more. */
   waitingMessages: 10_000,
   /** `audita send`: the lines of one file. */

@@ -1,0 +1,10 @@
+// The entry point `audita/client`.
+export type { Value } from '../../protocol/encoding/value.js'
+export { AuditaError, InputError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
+export type { Effect } from '../../protocol/record/message.js'
+export { Client, type Handler } from './client.js'
+export type { Proof } from './keepers.js'
+export type { Sealed, Sent } from './outbox/parcel.js'
+export type { Outgoing } from './outgoing.js'
+export type { Received } from './received.js'
+export type { ClientOptions } from './session.js'

@@ -1,0 +1,137 @@
+// An author's stream: its last place, and every message that is signed and not yet sealed.
+import type { Identity } from '../../../protocol/crypto/signature.js'
+import type { Hex } from '../../../protocol/encoding/bytes.js'
+import { InputError } from '../../../protocol/errors.js'
+import { decodeMessage } from '../../../protocol/record/message.js'
+import {
+  type Draft,
+  type SignedDraft,
+  STREAM_START,
+  type StreamPosition,
+  signNext,
+} from '../../../protocol/record/stream.js'
+import type { Submission } from '../../../protocol/record/submission.js'
+import { CLIENT_LIMITS } from '../limits.js'
+import { Parcel } from './parcel.js'
+import type { Store } from './store.js'
+import type { Table } from './table.js'
+
+export interface Refusal extends Submission {
+  readonly code: string
+  readonly message: string
+}
+
+const KEPT_REFUSALS = 1_000
+
+export class Outbox {
+  /** In the order of the stream. */
+  readonly parcels = new Map<Hex, Parcel>()
+  /** The id of each message that was sent with a key. */
+  readonly keys: Table<Hex>
+  readonly refusals: Table<Refusal>
+  private readonly messages: Table<Submission>
+  private readonly stream: Table<StreamPosition>
+  private bytes = 0
+
+  constructor(
+    readonly store: Store,
+    readonly author: Identity,
+  ) {
+    this.claim(store.table('owner'))
+    this.keys = store.table('keys')
+    this.refusals = store.table('refusals')
+    this.messages = store.table('messages')
+    this.stream = store.table('stream')
+    for (const [, stored] of this.messages.entries())
+      this.hold(new Parcel({ ...stored, message: decodeMessage(stored.body) }))
+  }
+
+  get position(): StreamPosition {
+    return this.stream.get('last') ?? STREAM_START
+  }
+
+  hasRoomFor(messages: number, bytes: number): boolean {
+    const { outboxMessages, outboxBytes } = CLIENT_LIMITS
+    return this.parcels.size + messages <= outboxMessages && this.bytes + bytes <= outboxBytes
+  }
+
+  /** The message must not leave before the journal is synced: a crash would then free its place for another. */
+  sign(draft: Draft, time: number): Parcel {
+    if (this.store.journal.failure) throw this.store.journal.failure
+    if (!this.hasRoomFor(1, 0)) {
+      throw new InputError('outbox-full', `${this.store.folder} is full of messages that no keeper has sealed`)
+    }
+    return this.hold(new Parcel(this.signNext(draft, time)))
+  }
+
+  seal(parcel: Parcel, index: number): void {
+    if (!this.release(parcel)) return
+    parcel.accept()
+    parcel.sealed.settle({ value: { id: parcel.id, index } })
+  }
+
+  /** The message stays in the outbox's table of refusals, and its place in the stream stays empty. */
+  refuse(parcel: Parcel, { code, message }: InputError): void {
+    if (!this.release(parcel)) return
+    const { body, payload } = parcel.signed
+    this.refusals.remember(parcel.id, { code, message, body, payload }, KEPT_REFUSALS)
+    parcel.fail(new InputError(code, message))
+  }
+
+  /** Goes on from a later place. The messages after `seq`, none of which may have left, are signed again there. */
+  leap(to: StreamPosition, seq: number): void {
+    const moved = [...this.parcels.values()].filter(({ signed }) => signed.message.seq > seq)
+    const renamed = new Map<Hex, Hex>()
+    const rename = (id: Hex): Hex => renamed.get(id) ?? id
+    this.stream.set('last', to)
+    for (const parcel of moved) {
+      const { message, payload } = parcel.signed
+      const { effect, seed, model, subject } = message
+      const optional = Object.entries({ effect, seed, model, subject, payload }).filter(([, value]) => value !== null)
+      const links = { cites: message.cites.map(rename), inferred: message.inferred.map(rename) }
+      const draft = {
+        kind: message.kind,
+        to: message.to,
+        needs: message.needs,
+        ...links,
+        ...Object.fromEntries(optional),
+      }
+      this.release(parcel)
+      parcel.signed = this.signNext(draft as Draft, message.time)
+      renamed.set(message.id, this.hold(parcel).id)
+    }
+    for (const [key, id] of this.keys.entries()) if (renamed.has(id)) this.keys.set(key, rename(id))
+  }
+
+  private signNext(draft: Draft, time: number): SignedDraft {
+    const signed = signNext(this.author, this.position, draft, time)
+    const { message, body, payload } = signed
+    this.stream.set('last', { seq: message.seq, time: message.time })
+    this.messages.set(message.id, { body, payload })
+    return signed
+  }
+
+  private hold(parcel: Parcel): Parcel {
+    this.parcels.set(parcel.id, parcel)
+    this.bytes += parcel.bytes
+    return parcel
+  }
+
+  private release(parcel: Parcel): boolean {
+    if (!this.parcels.delete(parcel.id)) return false
+    this.messages.delete(parcel.id)
+    this.bytes -= parcel.bytes
+    return true
+  }
+
+  private claim(owner: Table<string>): void {
+    for (const field of ['network', 'name'] as const) {
+      const recorded = owner.get(field)
+      if (recorded === undefined) owner.set(field, this.author[field])
+      else if (recorded !== this.author[field]) {
+        const whose = field === 'name' ? recorded : 'another network'
+        throw new InputError('wrong-outbox', `${this.store.folder} is the outbox of ${whose}. Name another folder.`)
+      }
+    }
+  }
+}

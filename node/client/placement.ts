@@ -1,0 +1,96 @@
+// Where an author's stream goes on. Two messages at one place convict their author of equivocation, so after each
+// start nothing leaves until the keepers have shown that the outbox knows of all that they hold.
+//
+// If it does not (it was lost, or restored from a backup), the keepers cannot say where the stream really ended: one
+// that is down, or lying, may hold later messages. The stream then leaps to a place that it cannot have reached,
+// and the gap tells an auditor, truly, that the author cannot account for that stretch.
+import { fromBase64 } from '../../protocol/encoding/bytes.js'
+import { InputError, IntegrityError } from '../../protocol/errors.js'
+import { decodeMessage, isSignedBy } from '../../protocol/record/message.js'
+import { STREAM_START, type StreamPosition } from '../../protocol/record/stream.js'
+import type { KeeperLink } from './keeper-link.js'
+import { type Keepers, noAnswer } from './keepers.js'
+import type { Outbox } from './outbox/outbox.js'
+import type { Table } from './outbox/table.js'
+
+/** More than one process can sign in a millisecond. At this rate, places last for 2,800 years. */
+const PLACES_PER_MS = 100
+/** Keeps a leap safe under a clock that is wrong. */
+const SHORTEST_LEAP = 10_000_000
+/** A keeper may be an epoch behind the one that sealed the author's enrolment. */
+const ATTEMPTS_WHEN_NEW = 5
+
+export class Placement {
+  private readonly marks: Table<number>
+
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly keepers: Keepers,
+  ) {
+    this.marks = outbox.store.table('placement')
+    if (this.marks.get('heldAfter') === undefined) this.marks.set('heldAfter', outbox.position.seq)
+  }
+
+  get isNew(): boolean {
+    return this.marks.get('placedAt') === undefined
+  }
+
+  get isSettled(): boolean {
+    return this.marks.get('heldAfter') === undefined
+  }
+
+  /** What was sent to the author up to this time may have been handled by a run that the outbox does not know of. */
+  get forgottenUntil(): number {
+    return this.marks.get('forgottenUntil') ?? -1
+  }
+
+  /** Throws if too few keepers answer. */
+  async settle(timeoutMs?: number): Promise<void> {
+    const { outbox, keepers, marks } = this
+    const answers = await Promise.allSettled(keepers.links.map((link) => this.lastPlaceAt(link, timeoutMs)))
+    const places = answers.flatMap((answer) => (answer.status === 'fulfilled' ? [answer.value] : []))
+    const failures = answers.flatMap((answer) => (answer.status === 'rejected' ? [answer.reason] : []))
+    if (places.length < Math.min(keepers.enough, answers.length)) throw noAnswer(failures)
+
+    const known = marks.get('heldAfter') as number
+    const last = places.reduce((a, b) => (b.seq > a.seq ? b : a))
+    const isBehind = last.seq > known
+    if (isBehind || (this.isNew && failures.length > 0)) {
+      const byClock = (Date.now() - Date.parse(keepers.registry.network.founded)) * PLACES_PER_MS
+      const seq = Math.max(byClock, Math.max(last.seq, outbox.position.seq) + SHORTEST_LEAP)
+      outbox.leap({ seq, time: Math.max(last.time, outbox.position.time) }, known)
+    }
+    if (isBehind) {
+      marks.set('forgottenUntil', last.time)
+      const found = `the keepers hold message ${last.seq} of ${outbox.author.name}, which ${outbox.store.folder} does not know of`
+      keepers.report(new InputError('outbox-behind', `${found}. The stream goes on after a gap.`))
+    }
+    marks.set('placedAt', Date.now())
+    marks.delete('heldAfter')
+  }
+
+  private async lastPlaceAt(link: KeeperLink, timeoutMs?: number, attempt = 1): Promise<StreamPosition> {
+    try {
+      const { seq, body } = await link.stream(timeoutMs)
+      return seq === 0 ? STREAM_START : this.ownMessage(body, link)
+    } catch (error) {
+      const isEarly = error instanceof InputError || (error as InputError).code === 'busy'
+      if (!this.isNew || !isEarly || attempt === ATTEMPTS_WHEN_NEW) throw error
+      await this.keepers.backOff(attempt)
+      return this.lastPlaceAt(link, timeoutMs, attempt + 1)
+    }
+  }
+
+  // Only the author's own signature shows a place, or any keeper could tear a gap in a rival's stream.
+  private ownMessage(body: string | null, link: KeeperLink): StreamPosition {
+    const { network, name, signer } = this.outbox.author
+    const message = body === null ? undefined : decodeMessage(fromBase64(body, 'a message'))
+    const keys = [signer.publicKey, ...this.keepers.registry.members.ever(name).map(({ value }) => value.key)]
+    if (message?.network === network && message.author === name && keys.some((key) => isSignedBy(message, key)))
+      return message
+    throw new IntegrityError(
+      'bad-proof',
+      `${link.name} does not show the last message that it claims to hold of ${name}`,
+    )
+  }
+}

@@ -2,7 +2,7 @@
 import { checkSeal, type Seal, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
 import { InputError, IntegrityError } from '../../protocol/errors.js'
 import { type ChangeLeaf, decodeLeaf, type Header, type Leaf } from '../../protocol/record/leaf.js'
-import type { Network } from '../../protocol/registry/founding.js'
+import type { Card, Network } from '../../protocol/registry/founding.js'
 import { Registry } from '../../protocol/registry/registry.js'
 import { RECORD_LIMITS } from './limits.js'
 import type { ProvedTree } from './proved-tree.js'
@@ -59,8 +59,12 @@ export class Branch {
 
   /** @param checkpoint of this tree, or of a prefix of it */
   async checkSeal(checkpoint: SignedCheckpoint): Promise<Seal> {
-    const epoch = (await this.headAt(checkpoint.size))?.number ?? 1
-    return checkSeal(checkpoint, this.network, this.registry.keepersAt(epoch))
+    return checkSeal(checkpoint, this.network, await this.keepersAtSize(checkpoint.size))
+  }
+
+  /** The keepers whose cosignatures seal the tree of this size. */
+  async keepersAtSize(size: number): Promise<Card[]> {
+    return this.registry.keepersAt((await this.headAt(size))?.number ?? 1)
   }
 
   /** The registry as it stood when the log had this size. */

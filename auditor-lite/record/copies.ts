@@ -18,7 +18,7 @@ export class Copies {
 
   settle(holders: readonly Copy[], findings: Findings): void {
     this.holders = new Set(holders)
-    this.all = [...holders, ...this.all.filter((copy) => !this.holders.has(copy))]
+    this.all = this.all.toSorted((a, b) => Number(this.holds(b)) - Number(this.holds(a)))
     this.findings = findings
     for (const [copy, finding] of this.waiting.splice(0)) this.blame(copy, finding)
   }
@@ -35,7 +35,6 @@ export class Copies {
   /** The error for a part of the tree that no copy gave intact. */
   failure(what: string): AuditaError {
     if (this.all.some(({ silence }) => silence)) return silenceOf(this.all, what)
-    const names = this.all.map(({ name }) => name).join(', ')
-    return new IntegrityError('incomplete', `${what} is damaged or left out in ${names}. Add another copy of the log.`)
+    return new IntegrityError('incomplete', `no copy has ${what} intact. Add another copy of the log.`)
   }
 }

@@ -4,6 +4,7 @@ import { fromUtf8 } from '../../protocol/encoding/bytes.js'
 import { type AuditaError, InputError, UnreachableError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import { TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
+import { attempt } from './attempt.js'
 import type { LogSource } from './source.js'
 
 /** A copy's answer about a tile that it ought to hold. */
@@ -75,12 +76,7 @@ export class Copy {
   private async latest(): Promise<SignedCheckpoint | InputError | undefined> {
     const bytes = await this.read('checkpoint')
     if (!bytes) return this.silence ? undefined : new InputError('no-log', 'it has no checkpoint; is it a log?')
-    try {
-      return openCheckpoint(fromUtf8(bytes, 'the checkpoint'), this.network)
-    } catch (error) {
-      if (error instanceof InputError) return error
-      throw error
-    }
+    return attempt(() => openCheckpoint(fromUtf8(bytes, 'the checkpoint'), this.network))
   }
 }
 

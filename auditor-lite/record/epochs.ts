@@ -17,6 +17,19 @@ export function sealedEntry(entry: Entry, index: number, header: Header): Sealed
   return { ...entry, index, epoch: header.number, sealedAt: header.time }
 }
 
+export async function headOf(branch: Branch, size: number): Promise<PlacedHeader> {
+  const head = await branch.headAt(size)
+  if (!head) throw new InputError('empty-log', 'no epoch is sealed yet. Run again after the first.')
+  return { ...head, index: size - 1 }
+}
+
+/** The index at which the epoch that holds this index begins. */
+export async function epochStart(branch: Branch, index: number): Promise<number> {
+  if (index <= 1) return 1
+  const header = await new Epochs(branch, await headOf(branch, branch.tree.size)).headerOf(index)
+  return header.index - header.count
+}
+
 export class Epochs {
   /** Every header seen so far, in log order. A bundle's are all that its own searches need. */
   private known: PlacedHeader[] = []

@@ -5,7 +5,7 @@ import { InputError } from '../../protocol/errors.js'
 import { citableId } from '../../protocol/record/leaf.js'
 import { splitOf } from '../../protocol/tlog/merkle.js'
 import type { Branch } from './branch.js'
-import { Epochs, type PlacedHeader } from './epochs.js'
+import { Epochs, epochStart, headOf } from './epochs.js'
 import { RECORD_LIMITS } from './limits.js'
 import type { ProvedTree } from './proved-tree.js'
 import type { MissingItem, SealedEntry } from './sealed-record.js'
@@ -52,19 +52,12 @@ export async function readFork(branch: Branch, size: number, rivals: readonly Br
   return { common, unshared, foreign: [...foreign.values()] }
 }
 
-export async function headOf(branch: Branch, size: number): Promise<PlacedHeader> {
-  const head = await branch.headAt(size)
-  if (!head) throw new InputError('empty-log', 'no epoch is sealed yet. Run again after the first.')
-  return { ...head, index: size - 1 }
-}
-
 async function commonEpochs(branch: Branch, rival: Branch, size: number): Promise<number> {
   const shared = await commonLeaves(branch.tree, rival.tree, Math.min(size, rival.tree.size))
   // Both sides read the leaves at the parting, so that a bundle can find it again.
   for (const side of [branch, rival]) await side.leaf(Math.min(size, rival.tree.size) - 1)
   if (shared === size) return size
-  const header = await new Epochs(branch, await headOf(branch, size)).headerOf(shared)
-  return header.index - header.count
+  return epochStart(branch, shared)
 }
 
 async function commonLeaves(a: ProvedTree, b: ProvedTree, limit: number): Promise<number> {

@@ -13,9 +13,16 @@ export const RECORD_LIMITS = {
   listedCiters: 100,
   /** A bundle, as a file and unpacked. */
   bundleBytes: 268_435_456,
+  /** The case, verdict and receipts in a bundle, as JSON. */
+  bundleContentsBytes: 16_777_216,
+  /** How many times its own size a bundle may unpack to, so that a small file cannot take much memory. */
+  bundleExpansion: 32,
+  bundleBranches: 15,
   /** Ways to combine the copies' differing versions of a tree's unfinished tiles. */
   edgeCombinations: 256,
   cachedTiles: 64,
+  /** Tiles that `verify` works on at once. */
+  tilesInFlight: 8,
   /** The latest ids that `verify` keeps at hand; an older citation is looked up in the log. */
-  recentIds: 1_048_576,
+  recentIds: 262_144,
 } as const

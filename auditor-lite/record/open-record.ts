@@ -8,10 +8,11 @@ import type { Network } from '../../protocol/registry/founding.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
 import { BranchReader } from './branch-reader.js'
-import { Epochs } from './epochs.js'
+import { Epochs, headOf } from './epochs.js'
 import { Findings } from './findings.js'
-import { FORKED, type Fork, forkedItem, headOf, readFork } from './fork.js'
+import { FORKED, type Fork, forkedItem, readFork } from './fork.js'
 import { copyStates, type Pulled, pull, type SealedBranch } from './pull.js'
+import { proveRepeat } from './repeats.js'
 import type { CopyState, Item, RecordFindings, SealedEntry, SealedRecord, Window } from './sealed-record.js'
 import { type VerifyBatch, verifyInThread } from './signatures.js'
 import type { LogSource } from './source.js'
@@ -124,16 +125,10 @@ export class OpenRecord implements SealedRecord {
         continue
       }
       const rival = this.places.get(`${seq} ${author}`)
-      if (rival) await this.proveRepeat(rival, entry)
+      if (rival) await proveRepeat(this.items, rival, entry)
       else this.places.set(`${seq} ${author}`, entry)
     }
     return entries
-  }
-
-  private async proveRepeat(...pair: [SealedEntry, SealedEntry]): Promise<void> {
-    const [first, second] = (await this.items.load(pair)).map(({ message }) => message?.bytes)
-    if (first && second)
-      this.items.findings.equivocation({ kind: 'messages', first, second }, this.items.branch.registry)
   }
 }
 

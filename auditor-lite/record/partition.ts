@@ -4,6 +4,7 @@ import { InputError } from '../../protocol/errors.js'
 import { decodeMessage, type Message } from '../../protocol/record/message.js'
 import { hashPayload } from '../../protocol/record/payload.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
+import { attempt } from './attempt.js'
 import type { Branch } from './branch.js'
 import type { Findings } from './findings.js'
 import { gather, type Offer } from './packs.js'
@@ -147,13 +148,4 @@ function lack(
   const reason = `its ${message ? 'payload' : 'message'} is deleted or damaged in every copy that answered`
   const unanswered = branch.tree.copies.all.filter(({ silence }) => silence).map(({ name }) => name)
   return { state: 'missing', entry, cause: 'lost', reason, ...(unanswered.length > 0 && { unanswered }) }
-}
-
-export function attempt<T>(step: () => T): T | InputError {
-  try {
-    return step()
-  } catch (error) {
-    if (error instanceof InputError) return error
-    throw error
-  }
 }

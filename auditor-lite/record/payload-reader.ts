@@ -8,7 +8,7 @@ import {
   unwrapPayloadKey,
 } from '../../protocol/record/encryption.js'
 import { decodePayload } from '../../protocol/record/payload.js'
-import { attempt } from './partition.js'
+import { attempt } from './attempt.js'
 import type { MissingItem, SealedEntry } from './sealed-record.js'
 import type { LogSource } from './source.js'
 

@@ -6,6 +6,7 @@ import { type Hash, leafHash, nodeHash, type Range, rootOf, splitOf } from '../.
 import { rangeKey, verifyMultiproof } from '../../protocol/tlog/multiproof.js'
 import { rangeRoot } from '../../protocol/tlog/tile-tree.js'
 import { decodeEntryTile, TILE_WIDTH, tileAt } from '../../protocol/tlog/tiles.js'
+import { attempt } from './attempt.js'
 import type { Copies } from './copies.js'
 import type { Copy, Served } from './copy.js'
 import { HashTiles, tileFault } from './hash-tiles.js'
@@ -113,10 +114,6 @@ export class ProvedTree {
 }
 
 function leavesIn({ tile, bytes }: Served): Uint8Array[] {
-  try {
-    return bytes ? decodeEntryTile(bytes, tile) : []
-  } catch (error) {
-    if (error instanceof InputError) return []
-    throw error
-  }
+  const leaves = bytes && attempt(() => decodeEntryTile(bytes, tile))
+  return Array.isArray(leaves) ? leaves : []
 }

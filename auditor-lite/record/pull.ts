@@ -5,6 +5,7 @@ import { compareText } from '../../protocol/encoding/bytes.js'
 import { AuditaError, InputError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
+import { attempt, outcomeOf } from './attempt.js'
 import { Branch } from './branch.js'
 import { proveConflict } from './conflict.js'
 import { Copies } from './copies.js'
@@ -26,12 +27,15 @@ export interface Pulled {
   /** The longest first. More than one means that a quorum has forked. */
   readonly branches: readonly [SealedBranch, ...SealedBranch[]]
   readonly copies: readonly Copy[]
+  /** Why a copy's checkpoint is on no branch. Only an IntegrityError is the copy's fault. */
+  readonly unplaced: ReadonlyMap<Copy, AuditaError>
   /** Copies that showed a rival seal by a quorum, and did not give the tree behind it. */
   readonly unreadForks: readonly Copy[]
 }
 
 type Showing = Copy & { readonly checkpoint: SignedCheckpoint }
 
+/** Copies are asked for tiles in the order given, so put the nearest first. */
 export async function pull(network: Network, sources: readonly LogSource[], findings: Findings): Promise<Pulled> {
   const copies = sources.map((source) => new Copy(source, network))
   await Promise.all(copies.map((copy) => copy.pull()))
@@ -39,60 +43,71 @@ export async function pull(network: Network, sources: readonly LogSource[], find
     .filter((copy): copy is Showing => copy.checkpoint !== undefined)
     .sort((a, b) => b.checkpoint.size - a.checkpoint.size || compareText(a.checkpoint.text, b.checkpoint.text))
   const branches: SealedBranch[] = []
-  const rejected = new Map<Showing, AuditaError>()
+  const unplaced = new Map<Copy, AuditaError>(copies.flatMap((copy) => (copy.flaw ? [[copy, copy.flaw]] : [])))
   for (const copy of showing) {
-    const error = await failureOf(() => place(copy, branches, () => treeOf(copy, copies), network))
-    if (error) rejected.set(copy, error)
+    const failure = await outcomeOf(() => place(copy, branches, copies, network))
+    if (failure) unplaced.set(copy, failure)
   }
   const [main, ...rivals] = branches
-  if (!main) throw nothingSealed(copies, rejected)
+  if (!main) throw nothingSealed(copies, unplaced)
 
   for (const { branch, holders } of branches) branch.tree.copies.settle([...holders.keys()], findings)
-  for (const { name, flaw } of copies) if (flaw) findings.suspect({ source: name, reason: flaw.message })
-  for (const [copy, error] of rejected) {
-    if (error instanceof IntegrityError || error.code === 'no-entry') {
-      findings.suspect({ source: copy.name, reason: `its checkpoint is refused: ${error.message}` })
-    } else copy.silence ??= new UnreachableError('unproved', `its checkpoint could not be checked: ${error.message}`)
+  for (const [copy, error] of unplaced) {
+    if (isFault(error)) findings.suspect({ source: copy.name, reason: `its checkpoint is refused: ${error.message}` })
   }
   const unreadForks: Copy[] = []
   for (const copy of showing.filter((each) => !main.holders.has(each))) {
     const conflicts = await recordConflicts(main, copy, treeOf(copy, copies), findings)
-    if (conflicts && rejected.has(copy) && (await hasQuorum(main, copy))) unreadForks.push(copy)
+    if (conflicts && unplaced.has(copy) && (await hasQuorum(main, copy))) unreadForks.push(copy)
   }
   await gatherProofs(main.branch, copies, findings)
-  return { branches: [main, ...rivals], copies, unreadForks }
+  return { branches: [main, ...rivals], copies, unplaced, unreadForks }
 }
 
-export function copyStates({ branches: [main, ...rivals], copies }: Pulled): CopyState[] {
+export function copyStates({ branches: [main], copies, unplaced }: Pulled): CopyState[] {
   return copies.map((copy): CopyState => {
-    const { name, silence } = copy
-    const size = copy.checkpoint?.size ?? null
-    if (silence) return { name, size, state: 'unreachable', reason: silence.message }
-    if (main.holders.has(copy)) return { name, size, state: size === main.seal.size ? 'current' : 'behind' }
-    return { name, size, state: rivals.some(({ holders }) => holders.has(copy)) ? 'forked' : 'refused' }
+    const shown = { name: copy.name, size: copy.checkpoint?.size ?? null }
+    const error = unplaced.get(copy)
+    if (copy.silence) return { ...shown, state: 'unreachable', reason: copy.silence.message }
+    if (error) return { ...shown, state: isFault(error) ? 'refused' : 'unchecked', reason: error.message }
+    if (!main.holders.has(copy)) return { ...shown, state: 'forked' }
+    return { ...shown, state: shown.size === main.seal.size ? 'current' : 'behind' }
   })
+}
+
+// A keeper that has only just joined has no checkpoint yet.
+function isFault(error: AuditaError): boolean {
+  return !(error instanceof UnreachableError) && error.code !== 'no-log' && error.code !== 'no-access'
 }
 
 async function place(
   copy: Showing,
   branches: SealedBranch[],
-  ownTree: () => ProvedTree,
+  copies: readonly Copy[],
   network: Network,
 ): Promise<void> {
   const { checkpoint } = copy
   for (const { branch, holders } of branches) {
-    if (!(await branch.tree.beginsWith(checkpoint))) continue
+    // What a longer copy withholds must not count against this one.
+    const unchecked = (error: AuditaError): never => {
+      throw new UnreachableError('unchecked', `it cannot be compared with the longer copies: ${error.message}`)
+    }
+    const isPrefix = await outcomeOf(() => branch.tree.beginsWith(checkpoint))
+    if (isPrefix instanceof AuditaError) unchecked(isPrefix)
+    if (!isPrefix) continue
     branch.tree.adopt(copy)
-    holders.set(copy, await branch.checkSeal(checkpoint))
+    const seal = await outcomeOf(() => branch.checkSeal(checkpoint))
+    if (seal instanceof AuditaError) throw seal.code === 'incomplete' ? unchecked(seal) : seal
+    holders.set(copy, seal)
     return
   }
-  const branch = await Branch.open(network, ownTree())
+  const branch = await Branch.open(network, treeOf(copy, copies))
   const seal = await branch.checkSeal(checkpoint)
   branches.push({ branch, seal, holders: new Map([[copy, seal]]) })
 }
 
 function treeOf(copy: Showing, copies: readonly Copy[]): ProvedTree {
-  const tree = new ProvedTree(copy.checkpoint, new Copies([copy, ...copies.filter((other) => other !== copy)]))
+  const tree = new ProvedTree(copy.checkpoint, new Copies(copies))
   tree.adopt(copy)
   return tree
 }
@@ -106,20 +121,20 @@ async function recordConflicts(
 ): Promise<boolean> {
   let conflicts = false
   for (const seal of main.holders.values()) {
-    await failureOf(async () => {
-      const proof = await proveConflict(seal, rival.checkpoint, seal.size < own.size ? own : main.branch.tree)
-      if (!proof) return
-      conflicts = true
-      findings.equivocation(proof, main.branch.registry)
-    })
+    const larger = seal.size < own.size ? own : main.branch.tree
+    const proof = await outcomeOf(() => proveConflict(seal, rival.checkpoint, larger))
+    if (!proof || proof instanceof AuditaError) continue
+    conflicts = true
+    findings.equivocation(proof, main.branch.registry)
   }
-  if (conflicts) findings.suspect({ source: rival.name, reason: 'it shows a tree that conflicts with the seal' })
+  if (conflicts)
+    findings.suspect({ source: rival.name, reason: 'it shows a tree that conflicts with the longest seal' })
   return conflicts
 }
 
 async function hasQuorum({ branch, seal }: SealedBranch, rival: Showing): Promise<boolean> {
-  const keepers = branch.registry.keepersAt((await branch.headAt(seal.size))?.number ?? 1)
-  return !(await failureOf(async () => checkSeal(rival.checkpoint, branch.network, keepers)))
+  const keepers = await branch.keepersAtSize(seal.size)
+  return !((await outcomeOf(() => checkSeal(rival.checkpoint, branch.network, keepers))) instanceof AuditaError)
 }
 
 // A proof that fails is dropped in silence: its keys may have been enrolled after the seal that was read.
@@ -127,30 +142,17 @@ async function gatherProofs({ registry }: Branch, copies: readonly Copy[], findi
   for (const { value } of registry.equivocations.allAt(LATEST).values()) findings.equivocation(value.proof, registry)
   const held = await Promise.all(copies.map(({ source, silence }) => (silence ? [] : source.equivocations?.())))
   for (const bytes of held.flatMap((proofs) => proofs?.slice(0, RECORD_LIMITS.equivocations) ?? [])) {
-    await failureOf(async () => findings.equivocation(decodeEquivocation(bytes), registry))
+    attempt(() => findings.equivocation(decodeEquivocation(bytes), registry))
   }
 }
 
-function nothingSealed(copies: readonly Copy[], rejected: ReadonlyMap<Copy, AuditaError>): AuditaError {
+function nothingSealed(copies: readonly Copy[], unplaced: ReadonlyMap<Copy, AuditaError>): AuditaError {
   if (copies.length === 0) return new InputError('no-source', 'name at least one copy of the log')
-  const errors = copies.map((copy) => rejected.get(copy) ?? copy.flaw ?? silenceOf([copy], 'the checkpoint'))
+  if (copies.every(({ silence }) => silence)) return silenceOf(copies, 'the log')
+  const errors = copies.map((copy) => unplaced.get(copy) ?? (copy.silence as AuditaError))
   const message = copies.map(({ name }, i) => `${name}: ${errors[i]?.message}`).join('\n')
   const worst = errors.find((error) => error instanceof IntegrityError)
   if (worst) return new IntegrityError(worst.code, message)
-  if (errors.some((error) => error instanceof UnreachableError)) {
-    return copies.every(({ silence }) => silence)
-      ? silenceOf(copies, 'the log')
-      : new UnreachableError('unreachable', message)
-  }
+  if (errors.some((error) => error instanceof UnreachableError)) return new UnreachableError('unreachable', message)
   return new InputError(errors[0]?.code ?? 'no-log', message)
-}
-
-async function failureOf(step: () => Promise<unknown>): Promise<AuditaError | undefined> {
-  try {
-    await step()
-    return undefined
-  } catch (error) {
-    if (error instanceof AuditaError) return error
-    throw error
-  }
 }

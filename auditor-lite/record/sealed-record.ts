@@ -73,10 +73,10 @@ export interface RecordFindings {
   readonly equivocations: readonly EquivocationFinding[]
 }
 
-/** Neither `behind` nor `unreachable` is a fault. */
+/** Neither `behind` nor `unreachable` is a fault, nor `unchecked`: the longer copies could not be compared with it. */
 export interface CopyState {
   readonly name: string
-  readonly state: 'current' | 'behind' | 'unreachable' | 'forked' | 'refused'
+  readonly state: 'current' | 'behind' | 'unreachable' | 'unchecked' | 'forked' | 'refused'
   /** Of the checkpoint that it showed. */
   readonly size: number | null
   readonly reason?: string

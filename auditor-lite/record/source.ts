@@ -22,6 +22,8 @@ export interface LogSource {
 export interface Excerpt {
   readonly leaves: ReadonlyMap<number, Uint8Array>
   readonly proof: readonly Hash[]
+  /** The log indexes whose messages its audit asked for, found or not. */
+  readonly asked: readonly number[]
   /** The keys of encrypted payloads, by log index. */
   readonly payloadKeys: ReadonlyMap<number, Uint8Array>
 }

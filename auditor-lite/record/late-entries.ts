@@ -1,0 +1,23 @@
+import { epochStart } from './epochs.js'
+import type { OpenRecord } from './open-record.js'
+import type { SealedEntry } from './sealed-record.js'
+import { walk } from './walk.js'
+
+export interface LateQuestion {
+  /** The first log index that the audit did not read. */
+  readonly after: number
+  readonly from: number
+  readonly to: number
+}
+
+/** Entries up to the latest seal that were sealed after an audit's window, and claim a time inside it. */
+export async function lateEntries(record: OpenRecord, { after, from, to }: LateQuestion): Promise<SealedEntry[]> {
+  const { branch, findings } = record.items
+  if (after >= branch.tree.size) return []
+  const start = await epochStart(branch, after)
+  const late: SealedEntry[] = []
+  for await (const { entries } of walk({ branch, findings, from: start, everyCopy: false })) {
+    late.push(...entries.filter(({ index, time }) => index >= after && time >= from && time <= to))
+  }
+  return late
+}

@@ -1,0 +1,7 @@
+import { type Bundle, openBundle } from '../../auditor-lite/record/bundle.js'
+import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
+import { readFileBytes } from '../files/text.js'
+
+export async function readBundleFile(path: string): Promise<Bundle> {
+  return openBundle(await readFileBytes(path, RECORD_LIMITS.bundleBytes), path)
+}

@@ -51,7 +51,7 @@ export function readLines(text: string, file: string): Line[] {
       cites = [],
       ...message
     } = readSchema(lineSchema, fieldsOf(parseWholeJson(json, file, refuseLong(place), number), place), place)
-    const unknown = cites.find((cited) => cited !== MANDATE && !isHex32(cited) && !labels.has(cited))
+    const unknown = cites.find((cited): boolean => cited !== MANDATE && !isHex32(cited) && !labels.has(cited))
     if (unknown !== undefined)
       throw refused(place, `it cites ${JSON.stringify(unknown.slice(0, 80))}, and no earlier line has that label`)
     if (label !== undefined) {

@@ -1,0 +1,51 @@
+import { FRAME_BYTES } from '../../keeper/limits.js'
+
+/** What a keeper takes from other keepers. */
+export const P2P_LIMITS = {
+  /** One gossiped frame, one request, or one answer. */
+  frameBytes: FRAME_BYTES,
+  /** What a link may hold for a peer that does not read. Past it frames are dropped, and catch-up mends the loss. */
+  sendBufferBytes: 16_777_216,
+  /** Smaller frames, which agreement's are, are always relayed; larger ones only around a missing link. */
+  alwaysRelayedBytes: 4_096,
+  requestMs: 10_000,
+  /** In each direction, with each peer. */
+  openRequests: 16,
+  dialMs: 5_000,
+  /** From one address. The keepers of a local network share one. */
+  connectionsPerSecond: 100,
+  pendingHandshakes: 256,
+  handshakeMs: 5_000,
+  pulseMs: 500,
+  /** A link that brings nothing for this many pulses is hung up and dialled again. */
+  silentPulses: 12,
+} as const
+
+/** What a keeper takes from agents and auditors. */
+export const HTTP_LIMITS = {
+  connections: 4_096,
+  connectionsPerAddress: 1_024,
+  headersMs: 10_000,
+  /** For the whole of a request to arrive. */
+  requestMs: 30_000,
+  /** With no byte moving either way. Longer than the longest wait that a request may ask for. */
+  idleMs: 45_000,
+  jsonBytes: 262_144,
+  /** Request bodies that are arriving or being checked, and answers that their clients have yet to take. */
+  heldBytes: 134_217_728,
+  heldBytesPerAddress: 33_554_432,
+  /** Packs being put together at once, and requests for more that may wait their turn. */
+  packReads: 2,
+  waitingPackReads: 256,
+  retryAfterSeconds: 1,
+  /** Credentials whose signatures have been checked. */
+  rememberedCredentials: 10_000,
+} as const
+
+export const OPERATOR_LIMITS = {
+  cardBytes: 16_384,
+  motionBytes: 1_048_576,
+  pemBytes: 1_048_576,
+  /** How long a command waits for a motion's seal, and a local network for its keepers. */
+  waitMs: 120_000,
+} as const

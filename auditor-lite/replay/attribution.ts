@@ -70,6 +70,20 @@ export interface Trial {
   readonly runs: number
   /** In how many of the runs the outcome came about. */
   readonly harmed: number
+  /** On a pinned stack: of `flipped`, those without any one of which the outcome comes about. */
+  readonly needed: readonly string[]
+  /** The worst that a run shows, averaged over the runs. */
+  readonly severity: number | null
+  /** What the stack said came out otherwise. */
+  readonly changed: readonly string[] | null
+  /** Only for the trial in which nothing is changed. */
+  readonly actionMatch: ActionMatch | null
+}
+
+/** Of the recorded and the replayed events, aligned in order, how many agree. */
+export interface ActionMatch {
+  readonly agreeing: number
+  readonly of: number
 }
 
 export interface Risk {
@@ -138,8 +152,7 @@ export interface Certification {
   readonly structureRefuted: boolean
   /** How the replay with nothing changed differs from the record. It stops certification, and is a finding. */
   readonly mismatch: string | null
-  /** The share of recorded and replayed actuations that agree, in order. */
-  readonly actionMatch: { readonly agreeing: number; readonly of: number } | null
+  readonly actionMatch: ActionMatch | null
   /** Runs of the stack. */
   readonly replays: { readonly grading: number; readonly certificates: number; readonly repairs: number }
   /** False when the search for blame-shift certificates was cut short, or could not be made. */

@@ -106,5 +106,8 @@ export interface ReplayStack {
   readonly kind: 'pinned' | 'hosted'
   /** The stack's word that flipping more never brings the outcome back. It is spot-checked. */
   readonly monotone: boolean
+  /** On a hosted stack: the runs of each intervention, and the chance allowed that a reported cause is false. */
+  readonly samples?: number
+  readonly alpha?: number
   open(scene: Scene): Promise<ReplaySession>
 }

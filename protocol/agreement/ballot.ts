@@ -1,7 +1,7 @@
 // What a keeper signs during agreement: the statement [network, keeper, step, epoch, round, value, valid round,
 // signature]. A proposal's list of messages travels beside its ballot; `value` commits to it.
 
-import type { Identity } from '../crypto/signature.js'
+import type { Identity, Verify } from '../crypto/signature.js'
 import { verifySignature } from '../crypto/signature.js'
 import { statementFormat } from '../crypto/statement.js'
 import { fromHex, type Hex } from '../encoding/bytes.js'
@@ -57,6 +57,6 @@ export function decodeBallot(bytes: Uint8Array): Ballot {
   }
 }
 
-export function isBallotOf(ballot: Ballot, network: Hex, key: Hex): boolean {
-  return ballot.network === network && verifySignature(key, ballot.signature, ballot.signed)
+export function isBallotOf(ballot: Ballot, network: Hex, key: Hex, verify: Verify = verifySignature): boolean {
+  return ballot.network === network && verify(key, ballot.signature, ballot.signed)
 }

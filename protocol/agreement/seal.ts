@@ -7,7 +7,7 @@
 //   — plant/5c1f… …            one keeper signs as the log, which outside witnesses ask for
 //   — plant/5c1f…/insurer …    cosignatures: only these count
 
-import type { Identity } from '../crypto/signature.js'
+import type { Identity, Verify } from '../crypto/signature.js'
 import { InputError, IntegrityError } from '../errors.js'
 import { type Card, type Network, quorumOf } from '../registry/founding.js'
 import { type Checkpoint, formatCheckpoint, parseCheckpoint } from '../tlog/checkpoint.js'
@@ -60,11 +60,16 @@ export function openCheckpoint(note: string, network: Network): SignedCheckpoint
 }
 
 /** @param keepers those of the checkpoint's last epoch */
-export function checkSeal(checkpoint: SignedCheckpoint, network: Network, keepers: readonly Keeper[]): Seal {
+export function checkSeal(
+  checkpoint: SignedCheckpoint,
+  network: Network,
+  keepers: readonly Keeper[],
+  verify?: Verify,
+): Seal {
   const cosigners = keepers
     .filter((keeper) => {
       const cosignerKey = cosignerKeyOf(network, keeper)
-      return signersOf(checkpoint, [logKeyOf(network, keeper), cosignerKey]).includes(cosignerKey)
+      return signersOf(checkpoint, [logKeyOf(network, keeper), cosignerKey], verify).includes(cosignerKey)
     })
     .map(({ name }) => name)
   const quorum = quorumOf(keepers.length)

@@ -4,7 +4,7 @@
 //
 //   — example.org/name base64(key id, signature)
 import { sha256 } from '../crypto/hash.js'
-import { type Signer, verifySignature } from '../crypto/signature.js'
+import { type Signer, type Verify, verifySignature } from '../crypto/signature.js'
 import { fromBase64, fromHex, type Hex, joinBytes, toBase64, toHex, toUtf8, viewOf } from '../encoding/bytes.js'
 import { InputError, IntegrityError } from '../errors.js'
 import { LIMITS } from '../limits.js'
@@ -105,19 +105,19 @@ export function isLineOf(line: NoteLine, key: NoteKey): boolean {
   return line.name === key.name && line.keyId === key.id
 }
 
-export function verifyNoteLine(text: string, line: NoteLine, key: NoteKey): boolean {
+export function verifyNoteLine(text: string, line: NoteLine, key: NoteKey, verify: Verify = verifySignature): boolean {
   if (!isLineOf(line, key)) return false
-  if (key.type === 'signature') return verifySignature(key.publicKey, line.signature, toUtf8(text))
+  if (key.type === 'signature') return verify(key.publicKey, line.signature, toUtf8(text))
   if (line.signature.length !== 72) return false
   const seconds = viewOf(line.signature).getBigInt64(0)
-  return seconds >= 0n && verifySignature(key.publicKey, line.signature.subarray(8), cosignedBytes(text, seconds))
+  return seconds >= 0n && verify(key.publicKey, line.signature.subarray(8), cosignedBytes(text, seconds))
 }
 
 /** The keys that signed, each once. Lines of unknown keys are skipped; a bad line of a known key sinks the note. */
-export function signersOf(note: Note, keys: readonly NoteKey[]): NoteKey[] {
+export function signersOf(note: Note, keys: readonly NoteKey[], verify: Verify = verifySignature): NoteKey[] {
   return keys.filter((key) => {
     const lines = note.lines.filter((line) => isLineOf(line, key))
-    if (lines.some((line) => !verifyNoteLine(note.text, line, key))) {
+    if (lines.some((line) => !verifyNoteLine(note.text, line, key, verify))) {
       throw new IntegrityError('bad-signature', `the signature line of ${key.name} does not verify`)
     }
     return lines.length > 0

@@ -16,5 +16,14 @@ export function isForeign({ author, subject }: Custody): boolean {
  */
 export function principalOf(entry: Custody, registry: Registry): string {
   if (entry.subject === null) return entry.author
-  return isForeign(entry) && registry.members.ever(entry.subject).length > 0 ? entry.author : entry.subject
+  return isForeign(entry) && hasOwnVoice(entry.subject, registry) ? entry.author : entry.subject
+}
+
+function hasOwnVoice(name: string, { members, reporters }: Registry): boolean {
+  if (members.ever(name).length > 0) return true
+  // The gate believes a named reporter, so one whose stakeholder has a bridge is heard through that bridge alone.
+  const isReporter = reporters.names().some((each) => reporters.ever(each).some(({ value }) => value.includes(name)))
+  const isOwnBridge = (member: string): boolean =>
+    stakeholderOf(member) === stakeholderOf(name) && members.ever(member)[0]?.value.role === 'bridge'
+  return isReporter && members.names().some(isOwnBridge)
 }

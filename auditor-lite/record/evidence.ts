@@ -20,3 +20,15 @@ export interface Evidence {
   /** The report that shows the outcome. */
   readonly outcome: { readonly id: Hex; readonly index: number; readonly time: number }
 }
+
+/** The evidence, with what duties need beyond it. */
+export interface Dossier extends Evidence {
+  /** The log indexes of what led up to the outcome, however old: its slice, and the commands that still stood. */
+  readonly past: ReadonlySet<number>
+  /** `entries`, with the look-back of the window's first messages, and whatever any of these cite. */
+  readonly surroundings: ReadonlyMap<number, SealedEntry>
+  /** From this time to the window's end, no entry is left out of `surroundings`. */
+  readonly surroundedFrom: number
+  /** The entries sealed after the window, with what they cite. Read only where a stream leaves a duty open. */
+  readonly aftermath: ReadonlyMap<number, SealedEntry> | null
+}

@@ -92,7 +92,7 @@ function schemaFor(written: Record<string, unknown>): z.ZodType<Written> {
   if (!('use' in written)) return 'trigger' in written || 'response' in written ? responseSchema : conductSchema
   const uses = Object.keys(READY_DUTIES)
   const ready = uses.includes(written.use as string) ? READY_DUTIES[written.use as string] : undefined
-  if (!ready) return z.object({ use: z.never(`must be one of ${uses.join(', ')}`) }) as z.ZodType<never>
+  if (!ready) return z.object({ use: z.never(`must be one of ${uses.join(', ')}`) }).pipe(z.never())
   const own = { use: z.string(), with: ready.parameters.prefault({}) }
   return z
     .strictObject({ ...common, ...own, kinds })

@@ -2,7 +2,8 @@
 export const VERDICT_LIMITS = {
   /** A standard travels inside one registry message, with its endorsements. */
   standardBytes: 50_000,
-  caseBytes: 1_048_576,
+  /** A case or a standard as it is saved, in whichever encoding. */
+  fileBytes: 1_048_576,
   duties: 200,
   expressionCharacters: 4_000,
   expressionDepth: 64,
@@ -11,6 +12,8 @@ export const VERDICT_LIMITS = {
   evaluationSteps: 2_000_000,
   /** The longest look-back, lateness or deadline. */
   durationMs: 31 * 86_400_000,
-  /** Entries in the window of one audit. */
-  windowEntries: 2_000_000,
+  /** A window stops widening, and a search for the outcome stops going back, once it holds this many entries. */
+  widenedEntries: 200_000,
+  /** Doubts that a verdict spells out for one duty of one principal. The rest are counted. */
+  listedDoubts: 20,
 } as const

@@ -2,6 +2,15 @@
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Fraction } from '../causal/fraction.js'
 import type { RecordFindings } from '../record/sealed-record.js'
+import type {
+  Certificate,
+  Certification,
+  Interval,
+  Receipt,
+  Repair,
+  Trial,
+  VariableFinding,
+} from '../replay/attribution.js'
 import type { PinnedCase } from './case.js'
 
 export const VERDICT_FORMAT = 'audita-verdict/1'
@@ -52,11 +61,21 @@ export interface Breach {
 export interface DutyFinding {
   readonly duty: string
   readonly basis: Basis
+  readonly text: string
   readonly status: 'met' | 'breached' | 'not-evaluable'
   /** How many messages or triggers it was asked of. */
   readonly occasions: number
-  /** What could not be evaluated, and why. A breached duty may have some too. */
+  /** On how many it could not be evaluated. A breached duty may have some too. */
+  readonly doubted: number
+  /** Why, for the first of them. */
   readonly doubts: readonly { readonly reason: string; readonly messages: readonly Hex[] }[]
+}
+
+export interface Provisional {
+  readonly finding: Finding
+  readonly reasons: readonly string[]
+  /** Under another standard than the one in force: what the one in force would give. */
+  readonly inForce: Finding | null
 }
 
 export interface PrincipalVerdict {
@@ -65,15 +84,17 @@ export interface PrincipalVerdict {
   /** The finding in one sentence. */
   readonly reason: string
   /** What `finding` would be, were it not for these reasons; it is then `undetermined`. */
-  readonly provisional: { readonly finding: Finding; readonly reasons: readonly string[] } | null
+  readonly provisional: Provisional | null
   readonly lower: Fraction
   readonly upper: Fraction
   readonly flags: readonly Flag[]
   readonly notes: readonly Note[]
   readonly duties: readonly DutyFinding[]
   readonly breaches: readonly Breach[]
-  /** Its messages and absences that are, or may be, in a cause. */
-  readonly causes: readonly { readonly id: string; readonly lower: Fraction; readonly upper: Fraction }[]
+  /** The interval under the citations that the authors declared, which no replay has checked. */
+  readonly declared: Interval
+  /** Its messages and absences that are, or may be, in a cause: ids in `variables`. */
+  readonly causes: readonly string[]
   /** The named reporters on whose word the gate passed or retired its commands. */
   readonly reporters: readonly string[]
   /** Every message that the finding rests on. */
@@ -104,7 +125,8 @@ export interface Verdict extends RecordFindings {
   readonly network: Hex
   readonly case: PinnedCase
   readonly harm: Harm
-  readonly window: { readonly from: number; readonly to: number }
+  /** `closed` is false if the checkpoint is so early that a message of the incident could yet be sealed in time. */
+  readonly window: { readonly from: number; readonly to: number; readonly closed: boolean }
   readonly seal: { readonly epoch: number; readonly time: number; readonly cosigners: readonly string[] }
   /** Null when none was in force and none was given. */
   readonly standard: VerdictStandard | null
@@ -115,7 +137,14 @@ export interface Verdict extends RecordFindings {
     readonly registered: boolean
   } | null
   readonly principals: readonly PrincipalVerdict[]
-  readonly certificates: readonly unknown[]
+  /** Each message and absence that was graded. */
+  readonly variables: readonly VariableFinding[]
+  readonly receipts: readonly Receipt[]
+  readonly certificates: readonly Certificate[]
+  readonly repairs: readonly Repair[]
+  readonly certification: Certification
+  /** The replays that bear out the receipts, certificates and repairs. */
+  readonly trials: readonly Trial[]
   /** A1 to A3, the completeness barrier, and the legal caveat. */
   readonly assumptions: readonly { readonly name: string; readonly text: string }[]
 }

@@ -1,0 +1,50 @@
+// From a sealed record to a verdict, each step a function of the last.
+import type { Dossier } from './record/evidence.js'
+import type { SealedRecord } from './record/sealed-record.js'
+import { attribute } from './replay/attribute.js'
+import type { Question, Trial } from './replay/attribution.js'
+import type { ReplayStack } from './replay/stack.js'
+import type { Case } from './verdict/case.js'
+import { gatherEvidence, hearDuties, pronounce, questionOf } from './verdict/inquiry.js'
+import { judge } from './verdict/judge.js'
+import { findOutcome } from './verdict/outcome.js'
+import type { Standard } from './verdict/standard.js'
+import type { Verdict } from './verdict/verdict.js'
+
+export interface AuditOptions {
+  /** A standard that the investigator declares. Unless it is the one in force, every finding is provisional. */
+  readonly standard?: Standard | undefined
+  /** On a hosted stack: the samples of an earlier audit, which are used and not drawn again. */
+  readonly recorded?: readonly Trial[] | undefined
+}
+
+export interface Audit {
+  readonly verdict: Verdict
+  readonly evidence: Dossier
+  /** What was asked of the stack, so that a receipt can be run again. */
+  readonly question: Question
+}
+
+export async function audit(
+  record: SealedRecord,
+  incident: Case,
+  stack: ReplayStack | null,
+  options?: AuditOptions,
+): Promise<Verdict> {
+  return (await auditWithEvidence(record, incident, stack, options)).verdict
+}
+
+export async function auditWithEvidence(
+  record: SealedRecord,
+  incident: Case,
+  stack: ReplayStack | null,
+  { standard, recorded }: AuditOptions = {},
+): Promise<Audit> {
+  const inquiry = { record, stack, outcome: await findOutcome(record, incident, standard) }
+  const evidence = await gatherEvidence(inquiry)
+  // Duties come before causes because an omission, which is a cause like any other, exists only under a duty.
+  const hearing = hearDuties(inquiry, evidence)
+  const question = { ...questionOf(inquiry, hearing), ...(recorded && { recorded }) }
+  const causes = await attribute(question)
+  return { verdict: pronounce(inquiry, evidence, causes, judge(causes, hearing)), evidence, question }
+}

@@ -1,0 +1,60 @@
+// Law 11: the standard in force at the time governs an incident, whatever the accuser brings.
+import type { Registry } from '../../protocol/registry/registry.js'
+import type { Roster } from './breaches.js'
+import type { Duty } from './duty.js'
+import { checkStandard, DEFAULT_TERMS, type Standard } from './standard.js'
+import type { VerdictStandard } from './verdict.js'
+
+export interface Governance {
+  readonly epoch: number
+  /** The duties that the findings are made under. */
+  readonly roster: Roster
+  /** Those in force, where the investigator declared others. */
+  readonly displaced: Roster | null
+  /** Sets the window, the margin and the outcomes, so that another standard leaves the causes as they are. */
+  readonly terms: Standard
+  readonly shown: VerdictStandard | null
+  /** Why no finding under this roster is final. */
+  readonly reservation: string | null
+}
+
+const NO_STANDARD: Standard = { name: '', text: '', ...DEFAULT_TERMS, outcomes: new Map(), duties: [] }
+
+export function governanceAt(registry: Registry, epoch: number, declared?: Standard): Governance {
+  const term = registry.standardAt(epoch)
+  const standard = term && checkStandard(term.value.text).standard
+  const inForce = standard ? { standard, heldIn: heldInFor(registry) } : null
+  if (declared && declared.text !== standard?.text) {
+    return {
+      epoch,
+      roster: { standard: declared, heldIn: () => true },
+      displaced: inForce,
+      terms: standard ?? declared,
+      shown: { name: declared.name, text: declared.text, registered: null },
+      reservation: `the standard ${declared.name} was declared by the investigator, and was not in force`,
+    }
+  }
+  if (term && inForce) {
+    const { id, sealedAt, endorsers } = term.since
+    const shown = { name: inForce.standard.name, text: term.value.text, registered: { id, sealedAt, endorsers } }
+    return { epoch, roster: inForce, displaced: null, terms: inForce.standard, shown, reservation: null }
+  }
+  const reservation = term
+    ? `the standard in force, ${term.value.name}, has mistakes that \`audita standard check\` shows`
+    : 'no standard was in force'
+  const roster = { standard: NO_STANDARD, heldIn: () => true }
+  return { epoch, roster, displaced: null, terms: NO_STANDARD, shown: null, reservation }
+}
+
+/** Nothing is retroactive, and registering a standard again acquits nobody: a duty held if the same one did. */
+function heldInFor(registry: Registry): Roster['heldIn'] {
+  const meaningOf = ({ binds, from, terms, ...duty }: Duty): string =>
+    JSON.stringify([binds, from, terms, duty.type === 'conduct' && duty.kinds])
+  const meanings = new Map<string, Set<string>>()
+  return (duty, epoch) => {
+    const text = registry.standardAt(epoch)?.value.text
+    if (text === undefined) return false
+    if (!meanings.has(text)) meanings.set(text, new Set(checkStandard(text).standard?.duties.map(meaningOf)))
+    return meanings.get(text)?.has(meaningOf(duty)) === true
+  }
+}

@@ -1,0 +1,171 @@
+// A response duty is asked of each trigger. Its time runs from the principal's own acknowledgement, so that nobody
+// can put another in breach by backdating a trigger.
+import type { SealedEntry } from '../record/sealed-record.js'
+import type { Conduct, Reception } from './conduct.js'
+import { earlierThan, holeBefore } from './conduct-duty.js'
+import { isNamedBy, type ResponseDuty } from './duty.js'
+import type { Expression, Scope } from './expression.js'
+import { formatTime } from './fields.js'
+import { doubted, forError, forLate, forMissing, isLate, type Result, type Ruling } from './ruling.js'
+import { proveSilence, type Span, sentDuring } from './silence.js'
+import type { Standard } from './standard.js'
+
+/** How long before the window a duty may have been triggered, and still be open in it. */
+export function openFor({ due }: ResponseDuty, { lookBack }: Standard): number {
+  return typeof due === 'number' ? due : lookBack
+}
+
+export function ruleOnResponses(duty: ResponseDuty, conduct: Conduct, standard: Standard): Ruling[] {
+  return new Responses(duty, conduct, standard).rulings()
+}
+
+class Responses {
+  private readonly harmed: number
+
+  constructor(
+    private readonly duty: ResponseDuty,
+    private readonly conduct: Conduct,
+    private readonly standard: Standard,
+  ) {
+    this.harmed = conduct.dossier.outcome.time
+  }
+
+  rulings(): Ruling[] {
+    const { duty, conduct, harmed } = this
+    const opens = conduct.dossier.from - openFor(duty, this.standard)
+    const heard = conduct.received.filter(
+      ({ input, by }) => this.isFromSource(input) && by.time >= opens && Math.min(input.time, by.time) <= harmed,
+    )
+    const unheard = conduct.unacknowledged.filter(
+      (input) => this.isFromSource(input) && input.time >= opens && this.firstDue(input) <= harmed,
+    )
+    return [
+      ...heard.flatMap((reception) => this.ruling(reception.input, this.onHeard(reception), reception.by)),
+      ...unheard.flatMap((input) => this.ruling(input, this.onUnheard(input))),
+    ]
+  }
+
+  private ruling(trigger: SealedEntry, result: Result | undefined, entry?: SealedEntry): Ruling[] {
+    if (!result) return []
+    const { principal } = this.conduct
+    const { name, due } = this.duty
+    const id = `omission:${principal}:${name}:${trigger.id}`
+    const proved = result.status === 'breached'
+    const likely = typeof due === 'number' ? (entry ?? trigger).time + due : this.harmed
+    const deadline = proved ? result.time : Math.min(likely, this.harmed)
+    const omission = { id, principal, duty: name, trigger: trigger.id, deadline, proved }
+    return [{ id, ...result, ...(entry && { entry }), ...(result.status !== 'met' && { omission }) }]
+  }
+
+  private onUnheard(input: SealedEntry): Result | undefined {
+    const triggers = this.ask('trigger', this.duty.trigger, input, (trigger) => ({ trigger }))
+    if (triggers !== true) return triggers || undefined
+    return doubted('unacknowledged', 'a trigger was sent to it, and it never acknowledged it', [input])
+  }
+
+  /** Undefined if the message is no trigger, or if the harm came while the principal still had time. */
+  private onHeard({ input, by }: Reception): Result | undefined {
+    const { duty, conduct } = this
+    const triggers = this.ask('trigger', duty.trigger, input, (trigger) => ({ trigger }))
+    if (triggers !== true) return triggers || undefined
+    const trigger = conduct.view(input)
+    const excused = duty.unless ? this.excuse(duty.unless, { input, by }) : undefined
+    if (excused) return excused
+    const span = this.spanOf({ input, by })
+    if ('status' in span) return span
+
+    const answers = sentDuring(span, conduct)
+      .filter(({ kind }) => kind === 'command' || kind === 'report')
+      .map((entry) => ({ entry, is: this.ask('response', duty.response, entry, (message) => ({ message, trigger })) }))
+    const responses = answers.filter(({ is }) => is === true).map(({ entry }) => entry)
+    const timely = responses.find((entry) => !isLate(entry, this.standard.lateness))
+    const slow = this.slowness({ input, by })
+    if (timely) return slow && timely.time > this.firstDue(input) ? slow : { status: 'met', witnesses: [input, timely] }
+    if (responses[0]) return forLate(responses[0])
+    if (span.deadline > this.harmed) return slow
+
+    const proof = proveSilence(span, conduct)
+    if (!Array.isArray(proof)) return proof
+    for (const { is } of answers) if (typeof is === 'object') return is
+    const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
+    return { status: 'breached', witnesses: [input, ...proof, ...span.events], time: span.deadline, reason }
+  }
+
+  /** Putting off the acknowledgement would put off the deadline, so it earns no clean record. */
+  private slowness({ input, by }: Reception): Result | undefined {
+    const due = this.firstDue(input)
+    if (typeof this.duty.due !== 'number' || by.time <= due || due > this.harmed) return undefined
+    return doubted('unacknowledged', 'it acknowledged the trigger only after the time to respond was over', [input, by])
+  }
+
+  private excuse(unless: Expression, { input, by }: Reception): Result | undefined {
+    const { conduct } = this
+    const since = by.time - this.standard.lookBack
+    const earlier = unless.reads.has('earlier') ? earlierThan(by, conduct, since) : []
+    const missing = conduct.missingAmong(earlier)
+    if (missing.length > 0) return forMissing(missing)
+    const hole = unless.reads.has('earlier') && holeBefore(by, conduct, since)
+    if (hole) return hole
+    const views = earlier.map((entry) => conduct.view(entry))
+    const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: views }))
+    if (excused !== true) return excused || undefined
+    const late = earlier.find((entry) => isLate(entry, this.standard.lateness))
+    return late ? forLate(late) : { status: 'met', witnesses: [input, ...earlier] }
+  }
+
+  /** From the trigger to the deadline; a deadline of Infinity is an event that has not come. */
+  private spanOf({ input, by }: Reception): (Span & { events: SealedEntry[] }) | Result {
+    const { conduct } = this
+    const { due } = this.duty
+    const start = { acknowledgement: by, from: Math.min(input.time, by.time) }
+    if (typeof due === 'number') return { ...start, deadline: by.time + due, events: [] }
+
+    const trigger = conduct.view(input)
+    const isAfter = (own: SealedEntry): boolean => conduct.placeOf(own) >= conduct.placeOf(by)
+    const candidates = [
+      ...conduct.received.filter((each) => each.input !== input && this.isFromSource(each.input)),
+      ...conduct.sequence
+        .filter(({ kind }) => kind === 'command' || kind === 'report')
+        .map((own) => ({ input: own, by: own })),
+    ]
+      .filter((each) => isAfter(each.by))
+      .sort((a, b) => conduct.placeOf(a.by) - conduct.placeOf(b.by))
+    const unheard = conduct.unacknowledged.filter((each) => this.isFromSource(each) && each.time >= input.time)
+    const asked = [...candidates, ...unheard.map((each) => ({ input: each, by: undefined }))]
+      .filter((each) => Math.min(each.input.time, each.by?.time ?? Infinity) <= this.harmed)
+      .map((each) => ({ ...each, is: this.ask('before', due, each.input, (event) => ({ event, trigger })) }))
+    const first = asked.find(({ is }) => is !== false)
+    if (!first) return { ...start, deadline: Infinity, events: [] }
+    if (typeof first.is === 'object') return first.is
+    if (!first.by || first.by.time > this.harmed) {
+      return doubted('unacknowledged', 'it had not acknowledged the event that ends its time', [first.input])
+    }
+    if (first.by.time <= by.time) {
+      return doubted('unacknowledged', 'it acknowledged the trigger no sooner than the event that ends its time', [by])
+    }
+    return { ...start, deadline: first.by.time, end: first.by, events: [first.input] }
+  }
+
+  /** True, false, or why the expression has no answer for this message. */
+  private ask(
+    field: string,
+    test: Expression,
+    entry: SealedEntry,
+    scopeOf: (view: unknown) => Scope,
+  ): boolean | Result {
+    const view = this.conduct.view(entry)
+    if (!view) return forMissing([entry])
+    const answer = test.evaluate(scopeOf(view))
+    return answer.error === undefined ? answer.value : forError(field, answer.error, entry)
+  }
+
+  private isFromSource(entry: SealedEntry): boolean {
+    const isContent = entry.kind === 'command' || entry.kind === 'report'
+    return isContent && isNamedBy(this.duty.from, this.conduct.senderOf(entry))
+  }
+
+  /** When the response would be due, had the trigger arrived at once. */
+  private firstDue(trigger: SealedEntry): number {
+    return trigger.time + (typeof this.duty.due === 'number' ? this.duty.due : 0)
+  }
+}

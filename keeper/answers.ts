@@ -1,10 +1,11 @@
 // What a keeper tells those who use it.
 import type { Hex } from '../protocol/encoding/bytes.js'
+import type { StreamPosition } from '../protocol/record/stream.js'
 import type { Submission } from '../protocol/record/submission.js'
 import type { Hash } from '../protocol/tlog/merkle.js'
 
 export interface Refused {
-  /** Null when the bytes are no message at all. */
+  /** Null when the bytes are no message at all, or the keeper could not spare the time to read them. */
   readonly id: Hex | null
   readonly status: 'refused'
   readonly code: string
@@ -46,6 +47,11 @@ export interface RegistryAnswer {
 export interface InboxAnswer {
   readonly messages: readonly Submission[]
   readonly cursor: string
+}
+
+/** The highest place that the keeper holds, with the message there to prove it. */
+export interface StreamAnswer extends StreamPosition {
+  readonly body: Uint8Array | null
 }
 
 export interface Wait {

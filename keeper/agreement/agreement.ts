@@ -1,0 +1,178 @@
+// Runs Tendermint for one epoch: checks the ballots that come in, and signs, writes and sends those that go out.
+import { type Ballot, type BallotContent, isBallotOf, type Step, signBallot } from '../../protocol/agreement/ballot.js'
+import type { Hex } from '../../protocol/encoding/bytes.js'
+import type { Card } from '../../protocol/registry/founding.js'
+import type { Context } from '../context.js'
+import type { Evidence } from '../evidence.js'
+import { EPOCH_LIMITS } from '../limits.js'
+import type { Voice } from '../voice.js'
+import { type Candidate, outlineOf } from './candidate.js'
+import type { Candidates } from './candidates.js'
+import { Tally } from './tally.js'
+import { type Action, Tendermint } from './tendermint.js'
+import { type Remembered, VoteRecord } from './vote-record.js'
+
+export interface AgreementParts {
+  readonly candidates: Candidates
+  readonly voice: Voice
+  readonly evidence: Evidence
+  onDecision(candidate: Candidate): void
+}
+
+export class Agreement {
+  readonly tally: Tally
+  readonly keepers: readonly Card[]
+  hasStarted = false
+  private isClosed = false
+  private readonly machine: Tendermint
+  private readonly record: VoteRecord
+  private readonly timers: (() => void)[] = []
+
+  constructor(
+    private readonly context: Context,
+    private readonly parts: AgreementParts,
+    remembered: Remembered,
+  ) {
+    const { ledger, journal, name } = context
+    this.keepers = ledger.registry.keepersAt(ledger.next)
+    this.tally = new Tally(
+      ledger.next,
+      this.keepers.map((card) => card.name),
+    )
+    for (const ballot of remembered.ballots) this.tally.add(ballot)
+    this.record = new VoteRecord(journal, remembered)
+    this.machine = new Tendermint({
+      self: name,
+      tally: this.tally,
+      isValid: (value) => parts.candidates.get(value) !== undefined,
+      isTimely: (value, round) => this.isTimely(value, round),
+    })
+  }
+
+  get round(): number {
+    return this.machine.round
+  }
+
+  start(): void {
+    this.hasStarted = true
+    this.perform(this.machine.start())
+  }
+
+  /** Call whenever a ballot or a candidate has been added. */
+  advance(): void {
+    if (!this.hasStarted || this.isClosed) return
+    for (let actions = this.machine.next(); actions; actions = this.machine.next()) this.perform(actions)
+  }
+
+  close(): void {
+    this.isClosed = true
+    for (const cancel of this.timers) cancel()
+    this.record.clear()
+  }
+
+  /** Returns whether the tally now holds the ballot. */
+  receive(ballot: Ballot): boolean {
+    const { tally } = this
+    const beside = tally.beside(ballot)
+    if (beside.some(({ value, validRound }) => value === ballot.value && validRound === ballot.validRound)) return true
+    const isInTurn = ballot.step !== 'proposal' || ballot.keeper === tally.proposerOf(ballot.round)
+    if (!isInTurn || !isOpenBallot(this.context, ballot)) {
+      this.context.counters.badFrames++
+      return false
+    }
+    if (ballot.keeper === this.context.name) this.parts.voice.suspectRollback('a ballot')
+    else this.parts.voice.hear(ballot.keeper)
+    const { evidence } = this.parts
+    if (beside[0] && !evidence.isProven(ballot.keeper, 'ballots')) {
+      evidence.report({ kind: 'ballots', first: beside[0].bytes, second: ballot.bytes })
+    }
+    return tally.offer(ballot, this.round)
+  }
+
+  /** Whether the proposal's value is worth fetching: its round is at hand, or others have voted for it. */
+  matters({ round, value }: Ballot): boolean {
+    return round === this.round || round === this.round + 1 || this.tally.isBackedBySomeHonest(round, value)
+  }
+
+  /** Proposals that matter, and whose values are not held. */
+  wanted(): Ballot[] {
+    const { candidates } = this.parts
+    const isLacking = (value: Hex): boolean => !candidates.get(value) && !candidates.isComing(value)
+    return this.tally
+      .all()
+      .filter((each) => each.step === 'proposal' && isLacking(each.value as Hex) && this.matters(each))
+  }
+
+  private perform(actions: readonly Action[]): void {
+    const { candidates, voice } = this.parts
+    for (const action of actions) {
+      if (action.type === 'schedule') this.schedule(action.step, action.round)
+      else if (action.type === 'vote') this.cast({ ...action, validRound: -1 })
+      else if (action.type === 'decide') {
+        this.save()
+        this.parts.onDecision(candidates.get(action.value) as Candidate)
+      } else if (voice.voter()) {
+        const { round, valid } = action
+        if (!valid) this.parts.evidence.move()
+        const candidate = valid ? candidates.get(valid.value) : candidates.propose()
+        if (!candidate) continue
+        this.cast({ step: 'proposal', round, value: candidate.epoch.tip.id, validRound: valid?.round ?? -1 }, candidate)
+      }
+    }
+  }
+
+  private cast(content: Omit<BallotContent, 'epoch'>, proposed?: Candidate): void {
+    const { journal, wire, lifetime } = this.context
+    const voter = this.parts.voice.voter()
+    if (!voter) return
+    const ballot = signBallot({ ...content, epoch: this.tally.epoch }, voter)
+    this.tally.add(ballot)
+    this.save()
+    lifetime.run(async () => {
+      // Written before it is sent: a keeper that crashes here repeats this ballot, and never casts another.
+      await journal.flush()
+      if (proposed) wire.gossipProposal(ballot.bytes, outlineOf(proposed))
+      else wire.gossip('ballot', ballot.bytes)
+    })
+  }
+
+  private save(): void {
+    this.record.save(this.tally.all(), this.parts.candidates.all())
+  }
+
+  private schedule(step: Step, round: number): void {
+    if (step === 'proposal' && round > 0) this.context.counters.roundChanges++
+    const cancel = this.context.lifetime.after(this.timeoutOf(step, round), () => {
+      this.perform(this.machine.timeout(step, round))
+      this.advance()
+    })
+    this.timers.push(cancel)
+  }
+
+  /** They grow without bound, so that they come to exceed any delay that the network settles on. */
+  private timeoutOf(step: Step, round: number): number {
+    const { proposeMs, voteMs } = this.context.limits
+    return Math.ceil((step === 'proposal' ? proposeMs : voteMs) * (1 + round / 2))
+  }
+
+  private isTimely(value: Hex, round: number): boolean {
+    const { clock, logger } = this.context
+    const lead = (this.parts.candidates.get(value) as Candidate).epoch.header.time - clock.now()
+    const { clockSkewMs } = EPOCH_LIMITS
+    if (lead <= clockSkewMs && -lead <= clockSkewMs + this.timeoutOf('proposal', round)) return true
+    logger.warn(
+      { proposer: this.tally.proposerOf(round), leadMs: lead },
+      "a proposal's time is far from this keeper's clock",
+    )
+    return false
+  }
+}
+
+/** Whether a keeper of the open epoch signed the ballot for that epoch. */
+export function isOpenBallot(
+  { ledger, network, verifier }: Pick<Context, 'ledger' | 'network' | 'verifier'>,
+  ballot: Ballot,
+): boolean {
+  const card = ledger.registry.keepers.at(ballot.keeper, ledger.next)?.value
+  return ballot.epoch === ledger.next && card !== undefined && isBallotOf(ballot, network.id, card.key, verifier.one)
+}

@@ -1,0 +1,100 @@
+// A proposal names its messages and does not carry them: its outline is the CBOR [time, ids end to end, motions].
+// Motions alone come whole. Their signatures are part of the leaf, and one id can have many good signatures.
+import { fromHex, type Hex, joinBytes, toHex } from '../../protocol/encoding/bytes.js'
+import { decodeCbor, encodeCbor } from '../../protocol/encoding/cbor.js'
+import { malformed, readBytes, readInteger, readList, readTuple } from '../../protocol/encoding/fields.js'
+import { InputError } from '../../protocol/errors.js'
+import { LIMITS } from '../../protocol/limits.js'
+import { buildEpoch, type Epoch } from '../../protocol/record/epoch.js'
+import { type Checkpoint, formatCheckpoint } from '../../protocol/tlog/checkpoint.js'
+import type { Context } from '../context.js'
+import { EPOCH_LIMITS, FRAME_BYTES } from '../limits.js'
+import { bytesOf, type Held } from '../pool/held.js'
+import type { Pool } from '../pool/pool.js'
+
+export interface Outline {
+  readonly time: number
+  readonly ids: readonly Hex[]
+  readonly motions: readonly Uint8Array[]
+}
+
+/** A next epoch that this keeper has built and hashed for itself, from messages that it verified and holds. */
+export interface Candidate {
+  readonly epoch: Epoch
+  readonly held: readonly Held[]
+  readonly checkpoint: Checkpoint
+  /** The checkpoint as it is signed. */
+  readonly text: string
+}
+
+export function outlineOf({ epoch, held }: Candidate): Uint8Array {
+  const motions = held.filter(({ message }) => message.kind === 'registry').map(({ body }) => body)
+  return encodeCbor([epoch.header.time, joinBytes(held.map(({ message }) => fromHex(message.id))), motions])
+}
+
+export function decodeOutline(bytes: Uint8Array): Outline {
+  const [time, joined, motions] = readTuple(decodeCbor(bytes, 'the outline', FRAME_BYTES), 'the outline', 3)
+  const ids = readBytes(joined, "the outline's ids")
+  if (ids.length % 32 !== 0 || ids.length > 32 * LIMITS.epochEntries) {
+    throw malformed("the outline's ids", `up to ${LIMITS.epochEntries} hashes`)
+  }
+  return {
+    time: readInteger(time, "the outline's time", 0, LIMITS.time),
+    ids: Array.from({ length: ids.length / 32 }, (_, i) => toHex(ids.subarray(i * 32, i * 32 + 32))),
+    motions: readList(motions, "the outline's motions", ids.length / 32).map((body) => readBytes(body, 'a motion')),
+  }
+}
+
+export function buildCandidate(
+  { ledger, network }: Context,
+  pool: Pool,
+  time: number,
+  held: readonly Held[],
+): Candidate {
+  const messages = held.map(({ message }) => message)
+  const epoch = buildEpoch(ledger.tip, time, messages, (id) => (pool.get(id) ? undefined : ledger.rows.indexOf(id)))
+  const { tree } = epoch.tip
+  const checkpoint = { origin: network.origin, size: tree.size, root: tree.root() }
+  return { epoch, held, checkpoint, text: formatCheckpoint(checkpoint) }
+}
+
+/** The paper's getValue: the oldest messages of the pool, as many as an epoch takes. Nobody is preferred. */
+export function proposeCandidate(context: Context, pool: Pool): Candidate {
+  const time = Math.max(context.clock.now(), context.ledger.tip.time + 1)
+  const room = new EpochRoom(time)
+  const chosen: Held[] = []
+  const passed = new Set<Hex>()
+  for (const held of pool.all()) {
+    const { id, cites } = held.message
+    if ((passed.size === 0 || !cites.some((cited) => passed.has(cited))) && room.take(held)) chosen.push(held)
+    else passed.add(id)
+  }
+  return buildCandidate(context, pool, time, chosen)
+}
+
+/** Refuses what no honest proposer would have chosen. */
+export function checkChoice(time: number, held: readonly Held[]): void {
+  const room = new EpochRoom(time)
+  if (!held.every((each) => room.take(each))) {
+    throw new InputError('bad-epoch', 'the proposal is too large, or holds a message dated far ahead of it')
+  }
+}
+
+class EpochRoom {
+  private entries: number = LIMITS.epochEntries
+  private bytes: number = EPOCH_LIMITS.bytes
+  private motionBytes: number = EPOCH_LIMITS.motionBytes
+
+  constructor(private readonly time: number) {}
+
+  take(held: Held): boolean {
+    const bytes = bytesOf(held)
+    const motionBytes = held.message.kind === 'registry' ? bytes : 0
+    if (this.entries === 0 || bytes > this.bytes || motionBytes > this.motionBytes) return false
+    if (held.message.time > this.time + EPOCH_LIMITS.leadMs) return false
+    this.entries--
+    this.bytes -= bytes
+    this.motionBytes -= motionBytes
+    return true
+  }
+}

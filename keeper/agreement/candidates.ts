@@ -1,0 +1,119 @@
+// The values of one epoch that this keeper holds whole. An outline is not signed, and needs no trust: it counts only
+// if the epoch that is built from it hashes to the value that the proposer did sign.
+import type { Hex } from '../../protocol/encoding/bytes.js'
+import { InputError } from '../../protocol/errors.js'
+import { BATCH_LIMITS } from '../../protocol/record/submission.js'
+import type { Context } from '../context.js'
+import { EPOCH_LIMITS, PEER_LIMITS } from '../limits.js'
+import type { Admission } from '../pool/admission.js'
+import { bytesOf, type Held, vet } from '../pool/held.js'
+import type { Pool } from '../pool/pool.js'
+import { buildCandidate, type Candidate, checkChoice, decodeOutline, proposeCandidate } from './candidate.js'
+
+/** For this many sync periods a value that is being put together is not asked for again. */
+const PATIENCE = 5
+
+export class Candidates {
+  private readonly byValue = new Map<Hex, Candidate>()
+  private readonly underWay = new Set<{ readonly value: Hex; readonly from: Hex; readonly since: number }>()
+  private readonly epoch: number
+
+  constructor(
+    private readonly context: Context,
+    private readonly pool: Pool,
+    private readonly admission: Admission,
+  ) {
+    this.epoch = context.ledger.next
+  }
+
+  get(value: Hex): Candidate | undefined {
+    return this.byValue.get(value)
+  }
+
+  all(): Candidate[] {
+    return [...this.byValue.values()]
+  }
+
+  isComing(value: Hex): boolean {
+    const { clock, limits } = this.context
+    const isRecent = (since: number): boolean => Math.abs(clock.now() - since) < PATIENCE * limits.syncMs
+    return [...this.underWay].some((each) => each.value === value && isRecent(each.since))
+  }
+
+  propose(): Candidate {
+    const candidate = proposeCandidate(this.context, this.pool)
+    this.byValue.set(candidate.epoch.tip.id, candidate)
+    return candidate
+  }
+
+  /**
+   * Fetches what the pool lacks, and refuses an outline that does not give `value`.
+   * @param holders whom to ask first
+   */
+  async assemble(value: Hex, outline: Uint8Array, from: Hex, holders: readonly Hex[]): Promise<void> {
+    const busy = [...this.underWay].filter((each) => each.from === from).length
+    if (this.byValue.has(value) || busy >= PEER_LIMITS.assemblies) return
+    const work = { value, from, since: this.context.clock.now() }
+    this.underWay.add(work)
+    try {
+      const connected = this.context.wire.connected()
+      await this.build(value, outline, new Set([...holders.filter((each) => connected.includes(each)), ...connected]))
+    } finally {
+      this.underWay.delete(work)
+    }
+  }
+
+  /** From the pool alone. */
+  recall(value: Hex, outline: Uint8Array): Promise<void> {
+    return this.build(value, outline, [])
+  }
+
+  private async build(value: Hex, outline: Uint8Array, peers: Iterable<Hex>): Promise<void> {
+    const { context, pool } = this
+    const { time, ids, motions } = decodeOutline(outline)
+    const whole = await vet(
+      context,
+      motions.map((body) => ({ body, payload: null })),
+      pool.get,
+    )
+    const got = new Map(whole.map((held) => [held.message.id, held]))
+    const find = (id: Hex): Held | undefined => got.get(id) ?? pool.get(id)
+    const isWanted = (): boolean => context.ledger.next === this.epoch && !this.byValue.has(value)
+    const lacking = (): Hex[] => (isWanted() ? ids.filter((id) => !find(id)) : [])
+    if (lacking().length > 0) await this.admission.drain()
+    await this.fetch(lacking, got, peers)
+    if (!isWanted() || lacking().length > 0) return
+
+    const held = ids.map((id) => find(id) as Held)
+    checkChoice(time, held)
+    const candidate = buildCandidate(context, pool, time, held)
+    if (candidate.epoch.tip.id !== value) throw new InputError('bad-epoch', 'the outline is not that of the proposal')
+    // In the pool they reach the disk with the vote, so that a locked value outlives a crash of every keeper.
+    pool.take(held)
+    this.byValue.set(value, candidate)
+  }
+
+  private async fetch(lacking: () => Hex[], got: Map<Hex, Held>, peers: Iterable<Hex>): Promise<void> {
+    const { wire, counters } = this.context
+    let room: number = EPOCH_LIMITS.bytes
+    let wanted = lacking()
+    for (const peer of peers) {
+      while (wanted.length > 0 && room >= 0) {
+        const asked = new Set(wanted.slice(0, BATCH_LIMITS.submissions))
+        const page = await wire.attempt(peer, async () => {
+          const batch = await wire.askMessages(peer, [...asked])
+          await this.admission.drain()
+          return vet(this.context, batch, this.pool.get)
+        })
+        const useful = page?.filter(({ message }) => asked.delete(message.id)) ?? []
+        for (const held of useful) {
+          got.set(held.message.id, held)
+          room -= bytesOf(held)
+        }
+        counters.messagesFetched += useful.length
+        wanted = lacking()
+        if (useful.length === 0) break
+      }
+    }
+  }
+}

@@ -1,0 +1,66 @@
+// A keeper cosigns one checkpoint for each epoch, once and for good, and only if it extends the last that it cosigned.
+import { cosign, openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
+import { equalBytes, fromUtf8, toUtf8 } from '../../protocol/encoding/bytes.js'
+import { formatNote, type NoteLine } from '../../protocol/tlog/note.js'
+import { rangeRoot } from '../../protocol/tlog/tile-tree.js'
+import type { Context } from '../context.js'
+import { damaged, KEYS } from '../store/keys.js'
+import type { Voice } from '../voice.js'
+import type { Candidate } from './candidate.js'
+
+export class Cosigner {
+  private last: SignedCheckpoint | undefined
+
+  constructor(
+    private readonly context: Context,
+    private readonly voice: Voice,
+  ) {
+    const stored = context.journal.get(KEYS.cosigned)
+    try {
+      this.last = stored && openCheckpoint(fromUtf8(stored, 'the note'), context.network)
+    } catch (error) {
+      throw damaged('its last cosignature is unreadable', error)
+    }
+  }
+
+  /** The decided epoch must be in the journal already. Gives the note once both are on the disk. */
+  async cosign(candidate: Candidate): Promise<SignedCheckpoint | undefined> {
+    const { journal, ledger, clock } = this.context
+    const { checkpoint, text, epoch } = candidate
+    if (this.last?.text !== text) {
+      const isConsistent = await this.isExtendedBy(candidate)
+      const voter = this.voice.voter()
+      if (!voter || ledger.next !== epoch.header.number) return undefined
+      if (!isConsistent) {
+        this.voice.fork()
+        return undefined
+      }
+      this.last = { ...checkpoint, text, lines: [cosign(checkpoint, voter, clock.now())] }
+      journal.put(KEYS.cosigned, toUtf8(formatNote(this.last)))
+    }
+    const note = this.last
+    await journal.flush()
+    return note
+  }
+
+  /** Holds a new seal against what this keeper remembers signing. */
+  witness({ epoch, checkpoint, text }: Candidate, lines: readonly NoteLine[]): void {
+    const { last } = this
+    if (last && last.size > epoch.start) {
+      if (last.text !== text) this.voice.fork()
+    } else if (lines.some(({ name }) => name === `${checkpoint.origin}/${this.context.name}`)) {
+      this.voice.suspectRollback('a cosignature')
+    }
+  }
+
+  /** The candidate was built by appending to the log, so it extends whatever the log begins with. */
+  private async isExtendedBy({ epoch }: Candidate): Promise<boolean> {
+    const { last } = this
+    if (!last) return true
+    if (last.size > epoch.start) return false
+    const { tip, rows } = this.context.ledger
+    const root =
+      last.size === tip.tree.size ? tip.tree.root() : await rangeRoot(rows.readTile, { start: 0, end: last.size })
+    return equalBytes(root, last.root)
+  }
+}

@@ -1,0 +1,113 @@
+// A keeper's data folder:
+//
+//   FORMAT     audita-store/1
+//   level/     LevelDB, whose lock keeps a second process out
+//
+// The version is a file of its own because merely opening LevelDB rewrites its files.
+import { existsSync } from 'node:fs'
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { Level } from 'level'
+import { InputError, IntegrityError, messageOf } from '../../protocol/errors.js'
+import type { Row, Storage, Writes } from '../ports.js'
+import { STORE_FORMAT } from './keys.js'
+
+/** Under Node, `level` is classic-level, which can compact. */
+type Database = Level<string, Uint8Array> & { compactRange(from: string, to: string): Promise<void> }
+
+// Every open table holds its index and filter in memory, so these bound the store's memory at any length of log.
+const TUNING = { writeBufferSize: 8 << 20, cacheSize: 8 << 20, maxOpenFiles: 400, maxFileSize: 4 << 20 }
+const SCAN_ROWS = 256
+
+export class LevelStorage implements Storage {
+  private constructor(private readonly db: Database) {}
+
+  static async open(folder: string, { create = false }: { create?: boolean } = {}): Promise<LevelStorage> {
+    const tables = join(folder, 'level')
+    await checkFormat(folder, create && !existsSync(tables), create)
+    const db = new Level<string, Uint8Array>(tables, {
+      ...TUNING,
+      keyEncoding: 'utf8',
+      valueEncoding: 'view',
+      createIfMissing: !existsSync(join(tables, 'CURRENT')) && create,
+    })
+    try {
+      await db.open()
+    } catch (error) {
+      throw openError(folder, (error as Error).cause ?? error)
+    }
+    return new LevelStorage(db as Database)
+  }
+
+  get(key: string): Uint8Array | undefined {
+    return this.db.getSync(key)
+  }
+
+  async *scan(from: string, to: string): AsyncIterable<Row> {
+    const iterator = this.db.iterator({ gte: from, lt: to, highWaterMarkBytes: 1 << 18 })
+    try {
+      for (let rows = await iterator.nextv(SCAN_ROWS); rows.length > 0; rows = await iterator.nextv(SCAN_ROWS)) {
+        yield* rows
+      }
+    } finally {
+      await iterator.close()
+    }
+  }
+
+  write(writes: Writes): Promise<void> {
+    // A chained batch takes a third of the time that an array does.
+    const batch = this.db.batch()
+    for (const [key, value] of writes) {
+      if (value) batch.put(key, value)
+      else batch.del(key)
+    }
+    return batch.write({ sync: true })
+  }
+
+  async compact(from: string, to: string): Promise<void> {
+    await this.db.compactRange(from, to)
+    // LevelDB rewrites its deepest tables only when something is merged into them, and a value may lie there beside
+    // its own deletion. Deleting two keys that never exist, one on each side, gives it something to merge.
+    await this.db.batch().del(from.slice(0, -1)).del(`${to}!`).write()
+    await this.db.compactRange(from, to)
+  }
+
+  close(): Promise<void> {
+    return this.db.close()
+  }
+}
+
+async function checkFormat(folder: string, isNew: boolean, mayCreate: boolean): Promise<void> {
+  const file = join(folder, 'FORMAT')
+  if (!existsSync(file) && !isNew) {
+    if (mayCreate) throw new InputError('unsupported', `${folder} holds a database that is not a keeper's store`)
+    throw new InputError('no-store', `${folder} holds no keeper's store; check the path`)
+  }
+  let format: string
+  try {
+    if (!existsSync(file)) {
+      await mkdir(folder, { recursive: true, mode: 0o700 })
+      await writeFile(`${file}.new`, `${STORE_FORMAT}\n`, { flush: true })
+      await rename(`${file}.new`, file)
+    }
+    format = (await readFile(file, 'utf8')).trim()
+  } catch (error) {
+    throw openError(folder, error)
+  }
+  if (format !== STORE_FORMAT) {
+    const found = `the format ${JSON.stringify(format.slice(0, 60))}, and this release reads only ${STORE_FORMAT}`
+    throw new InputError('unsupported', `${folder} has ${found}. It is untouched; run the release that wrote it.`)
+  }
+}
+
+function openError(folder: string, cause: unknown): Error {
+  const { code } = cause as { code?: string }
+  if (code === 'LEVEL_LOCKED') {
+    return new InputError('store-in-use', `${folder} is in use by another process; stop that keeper first`, { cause })
+  }
+  if (code === 'LEVEL_CORRUPTION') {
+    const mend = 'Restore a backup into an empty folder; the keeper gets the rest from its peers.'
+    return new IntegrityError('damaged-store', `${folder} cannot be read: ${messageOf(cause)}. ${mend}`, { cause })
+  }
+  return new InputError('file', `${folder}: the store cannot be opened: ${messageOf(cause)}`, { cause })
+}

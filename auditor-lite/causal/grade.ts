@@ -1,5 +1,16 @@
+// The modified Halpern-Pearl test (Halpern 2015), graded as by Chockler and Halpern (2004). A cause is a set X of
+// candidates whose flip averts the outcome while a witness W is held at its actual values, and of which no proper
+// subset does so under any witness. A variable's grade is the largest 1/(|X| + |W|) over the causes that hold it.
+import { Budget, type Progress } from './budget.js'
+import type { Cause } from './cause.js'
+import { compile, variableOf } from './circuit.js'
+import { narrowByCompletions } from './completions.js'
 import { type Fraction, fractionOf } from './fraction.js'
-import type { Equation, Model } from './model.js'
+import { CAUSAL_LIMITS } from './limits.js'
+import type { Model } from './model.js'
+import { findRanges, type Range } from './range.js'
+
+export type { Cause, Progress }
 
 export interface GradeOptions {
   /** Named sets of variables, such as each principal's messages. A group's grade is the largest of its members'. */
@@ -7,19 +18,6 @@ export interface GradeOptions {
   /** The steps that the search may take. */
   readonly budget?: number
   readonly onProgress?: (progress: Progress) => void
-}
-
-export interface Progress {
-  readonly steps: number
-  readonly budget: number
-}
-
-/** A subset-minimal cause with its smallest witness. */
-export interface Cause {
-  readonly cause: readonly string[]
-  readonly witness: readonly string[]
-  /** The unknown variables that are false in the completion where this is a cause. The other ones are true. */
-  readonly absent: readonly string[]
 }
 
 export interface Grade {
@@ -35,64 +33,32 @@ export interface Grading {
   /** Every variable but the outcome. */
   readonly variables: ReadonlyMap<string, Grade>
   readonly groups: ReadonlyMap<string, Grade>
-  /** False when the outcome comes about under no completion. Every grade is then 0. */
+  /** False when the outcome is shown to come about under no completion. Every grade is then 0. */
   readonly outcomeHolds: boolean
   readonly exact: boolean
   readonly steps: number
 }
 
 export function gradeModel(model: Model, options: GradeOptions = {}): Grading {
-  const names = [...Object.keys(model.context), ...Object.keys(model.equations)].filter(
-    (n) => n !== model.outcome.variable,
-  )
-  const worlds = [...subsets(model.unknown ?? [])].flatMap((absent) =>
-    causesUnder(model, model.candidates ?? names, absent),
-  )
-  const size = (c: Cause | undefined): number => (c ? c.cause.length + c.witness.length : Infinity)
-  const grade = (members: readonly string[]): Grade => {
-    const found = worlds.map(
-      (causes) => causes.filter((c) => c.cause.some((n) => members.includes(n))).sort((a, b) => size(a) - size(b))[0],
-    )
-    const best = found.filter((c) => c).sort((a, b) => size(a) - size(b))[0]
-    const lower = fractionOf(found.length ? Math.max(...found.map(size)) : Infinity)
-    return { lower, upper: fractionOf(size(best)), exact: true, best: () => best ?? null }
+  const circuit = compile(model)
+  const groups = [...(options.groups ?? [])]
+  for (const [name, members] of groups) {
+    for (const member of members) variableOf(circuit.variables, member, `the group "${name}"`)
   }
+  const names = [...circuit.variables.keys()].filter((name) => name !== model.outcome.variable)
+  const targets = [...names.map((name) => [name]), ...groups.map(([, members]) => members)]
+  const budget = new Budget(options.budget ?? CAUSAL_LIMITS.steps, options.onProgress)
+  const { ranges, outcomeHolds } = narrowByCompletions(model, targets, findRanges(circuit, targets, budget), budget)
+  const gradeAt = (i: number): Grade => gradeOf(ranges[i] as Range)
   return {
-    variables: new Map(names.map((name) => [name, grade([name])])),
-    groups: new Map([...(options.groups ?? [])].map(([name, members]) => [name, grade(members)])),
-    outcomeHolds: worlds.length > 0,
-    exact: true,
-    steps: 0,
+    variables: new Map(names.map((name, i) => [name, gradeAt(i)])),
+    groups: new Map(groups.map(([name], i) => [name, gradeAt(names.length + i)])),
+    outcomeHolds,
+    exact: ranges.every((range) => range.exact),
+    steps: budget.steps,
   }
 }
 
-function causesUnder(model: Model, candidates: readonly string[], absent: string[]): Cause[][] {
-  const context = new Map(Object.entries(model.context))
-  for (const name of model.unknown ?? []) context.set(name, !absent.includes(name))
-  const value = (e: Equation, set: Map<string, boolean>): boolean => {
-    if (typeof e === 'string') return set.get(e) ?? context.get(e) ?? value(model.equations[e] as Equation, set)
-    if ('not' in e) return !value(e.not, set)
-    if ('and' in e) return e.and.every((x) => value(x, set))
-    return 'or' in e ? e.or.some((x) => value(x, set)) : e.of.filter((x) => value(x, set)).length >= e.atLeast
-  }
-  const actual = (name: string): boolean => value(name, new Map())
-  if (actual(model.outcome.variable) !== model.outcome.value) return []
-  const monotone = !JSON.stringify(model.equations).includes('"not"')
-  const causes: Cause[] = []
-  for (const cause of subsets(candidates)) {
-    if (causes.some((c) => c.cause.every((n) => cause.includes(n)))) continue
-    const witness = [...subsets(monotone ? [] : candidates.filter((n) => !cause.includes(n)))]
-      .sort((a, b) => a.length - b.length)
-      .find(
-        (w) =>
-          value(model.outcome.variable, new Map([...cause, ...w].map((n) => [n, actual(n) !== cause.includes(n)]))) !==
-          model.outcome.value,
-      )
-    if (witness) causes.push({ cause, witness, absent })
-  }
-  return [causes]
-}
-
-function* subsets(items: readonly string[]): Generator<string[]> {
-  for (let mask = 0; mask < 2 ** items.length; mask++) yield items.filter((_, i) => (mask >> i) & 1)
+function gradeOf({ least, most, exact, best }: Range): Grade {
+  return { lower: fractionOf(most), upper: fractionOf(least), exact, best }
 }

@@ -1,0 +1,22 @@
+import { compile, variableOf } from './circuit.js'
+import { completed } from './completions.js'
+import type { Model } from './model.js'
+import { World } from './world.js'
+
+export interface ModelIntervention {
+  /** Set to the opposite of their actual values. */
+  readonly flipped: readonly string[]
+  /** Held at their actual values. */
+  readonly frozen: readonly string[]
+  /** The unknown variables that are false. Without it, each has its value in the context. */
+  readonly absent?: readonly string[]
+}
+
+/** Whether the outcome comes about under an intervention. */
+export function outcomeUnder(model: Model, { flipped, frozen, absent }: ModelIntervention): boolean {
+  const circuit = compile(absent ? completed(model, absent) : model)
+  const world = new World(circuit.gates, () => undefined)
+  for (const name of frozen) world.hold(variableOf(circuit.variables, name, 'the witness'))
+  for (const name of flipped) world.flip(variableOf(circuit.variables, name, 'the cause'))
+  return world.value(circuit.outcome) === circuit.outcomeValue
+}

@@ -1,0 +1,55 @@
+// A group's most size: the largest, over completions, of the size of its best member. Each member may have a
+// completion in which it is no cause while the group has none, so this is not read off the members' own ranges.
+import { INNER, leafOptions } from './diagram/method.js'
+import { costsNoLess, dearest, type Option } from './diagram/sweep.js'
+import { BITS } from './gate.js'
+import { isPossible } from './method.js'
+import type { Module } from './modules.js'
+import type { Pass } from './pass.js'
+import { postorder } from './postorder.js'
+import type { Node } from './reduce.js'
+
+/** Sweeps the modules from the members up to the first that holds them all. Null where that is too much work. */
+export function mostSizeOfGroup(members: readonly Node[], most: Pass): number | null {
+  const { plan } = most
+  return plan.budget.attempt(plan.budget.left / 2, () => {
+    const marked = new Set(members)
+    const marks = new Map<Module | undefined, Map<Node, readonly Option[]>>()
+    let apart = members.length
+    for (const node of spineOf(members, most)) {
+      const module = plan.moduleAt(node)
+      const inside = module && marks.get(module)
+      let options = module ? leafOptions(node, most.costs) : INNER
+      if (inside) options = plan.diagramOf(module, most.costs)?.options(inside, most.costs) ?? plan.budget.abandon()
+      options = withOwnFlip(options, node, marked.has(node), most)
+      apart += inside ? 1 - inside.size - (marked.has(node) ? 1 : 0) : 0
+      if (apart === 1 && module) return dearestWithRest(options, node, most)
+      const owner = plan.ownerOf(node)
+      marks.set(owner, (marks.get(owner) ?? new Map()).set(node, options))
+    }
+    return null
+  })
+}
+
+/** The members and the roots of the modules around them, each before those around it. */
+function spineOf(members: readonly Node[], { plan }: Pass): Node[] {
+  return postorder(members, (node) => {
+    plan.budget.spend(1)
+    const owner = plan.ownerOf(node)
+    return owner ? [owner.root] : []
+  }).reverse()
+}
+
+function withOwnFlip(options: readonly Option[], node: Node, isMember: boolean, most: Pass): Option[] {
+  const own = options.map((option) =>
+    most.flipsItself({ node, value: option.value })
+      ? { ...option, any: 1, marked: isMember ? 1 : option.marked }
+      : option,
+  )
+  return dearest(own, (a, b) => a.value === b.value && costsNoLess(a, b))
+}
+
+function dearestWithRest(options: readonly Option[], node: Node, most: Pass): number {
+  const rests = BITS.map((value) => most.rest({ node, value }))
+  return Math.max(...options.map(({ value, marked }) => marked + (rests[value] as number)).filter(isPossible))
+}

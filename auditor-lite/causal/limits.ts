@@ -1,0 +1,15 @@
+export const CAUSAL_LIMITS = {
+  modelBytes: 67_108_864,
+  /** Variables and nested terms together. */
+  gates: 500_000,
+  /** The inputs of all gates together. */
+  inputs: 4_000_000,
+  /** The default budget. Linear passes are free: the model's size bounds them. */
+  steps: 60_000_000,
+  /** A diagram this large takes about 100 MiB, and a module tries three at a time. */
+  diagramNodes: 4_194_304,
+  /** Where structure fails, this many unknown variables are still tried one completion at a time. */
+  enumeratedUnknowns: 8,
+  /** The names in all the causes, witnesses and completions that `audita solve` prints. */
+  printedNames: 5_000_000,
+} as const

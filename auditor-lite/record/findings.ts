@@ -8,7 +8,7 @@ import {
 import { compareText, type Hex, toBase64 } from '../../protocol/encoding/bytes.js'
 import { AuditaError } from '../../protocol/errors.js'
 import { RECORD_LIMITS } from './limits.js'
-import type { EquivocationFinding, MissingItem, RecordFindings, SuspectFinding } from './sealed-record.js'
+import type { EquivocationFinding, MissingItem, RecordFindings, SealedEntry, SuspectFinding } from './sealed-record.js'
 
 const OFFENCES: Readonly<Record<Equivocation['kind'], string>> = {
   roots: 'signed two roots at one size',
@@ -16,6 +16,8 @@ const OFFENCES: Readonly<Record<Equivocation['kind'], string>> = {
   ballots: 'signed two votes or proposals at one step of a round',
   messages: 'signed two messages at one place of its stream',
 }
+
+export const LACKS = { bodies: 'this copy lacks the message', payloads: 'this copy lacks the payload' } as const
 
 export class Findings {
   /** How many findings are past the limit, and so counted but not listed. */
@@ -43,6 +45,18 @@ export class Findings {
       this.absent.set(item.entry.index, item)
       this.concerned.add(item.entry.index)
     }
+  }
+
+  lackedPayloads(): number[] {
+    return [...this.suspects.values()].flatMap(({ reason, index }) => (reason === LACKS.payloads ? (index ?? []) : []))
+  }
+
+  /** Takes back that copies lack this entry's payload, and says anew why it is missing, if it is. */
+  excuse(index: number, explain: (entry: SealedEntry) => MissingItem): void {
+    for (const [key, each] of this.suspects)
+      if (each.index === index && each.reason === LACKS.payloads) this.suspects.delete(key)
+    const item = this.absent.get(index)
+    if (item) this.absent.set(index, explain(item.entry))
   }
 
   /** Whether a finding is about the entry at this index. */

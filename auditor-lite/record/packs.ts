@@ -3,6 +3,7 @@ import { equalBytes, viewOf } from '../../protocol/encoding/bytes.js'
 import { packTableBytes, readSlot, slotRange } from '../../protocol/tlog/pack.js'
 import { TILE_WIDTH, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
 import { type Copy, type Served, silenceOf } from './copy.js'
+import { LACKS } from './findings.js'
 import type { ProvedTree } from './proved-tree.js'
 import type { SealedEntry } from './sealed-record.js'
 
@@ -45,7 +46,7 @@ export async function gather(tree: ProvedTree, request: PackRequest): Promise<Ma
       if (bytes && !(known && equalBytes(known, bytes))) offers.push({ entry, bytes })
       // A bundle holds only what its audit found, so what it lacks is missing, and no fault of its own.
       if (!bytes && !copy.source.excerpt && !excused?.has(entry.index)) {
-        blame(entry, `this copy lacks the ${part === 'bodies' ? 'message' : 'payload'}`)
+        blame(entry, LACKS[part])
       }
     }
     for (const [i, fault] of (await request.judge(offers)).entries()) {

@@ -3,6 +3,7 @@ import type { Hex } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
 import { decodeMessage, type Message } from '../../protocol/record/message.js'
 import { hashPayload } from '../../protocol/record/payload.js'
+import type { Term } from '../../protocol/registry/history.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
 import { attempt } from './attempt.js'
 import type { Branch } from './branch.js'
@@ -140,12 +141,13 @@ function lack(
 ): MissingItem | undefined {
   if (message && (payload || message.payloadHash === null)) return undefined
   const erasure = message && branch.registry.erasureOf(entry.index)
-  if (erasure) {
-    const { endorsers, index } = erasure.since
-    const reason = `its payload was erased by ${endorsers.join(', ')} at entry ${index}: ${erasure.value}`
-    return { state: 'missing', entry, cause: 'erased', reason, erasedBy: endorsers }
-  }
+  if (erasure) return erasedItem(entry, erasure)
   const reason = `its ${message ? 'payload' : 'message'} is deleted or damaged in every copy that answered`
   const unanswered = branch.tree.copies.all.filter(({ silence }) => silence).map(({ name }) => name)
   return { state: 'missing', entry, cause: 'lost', reason, ...(unanswered.length > 0 && { unanswered }) }
+}
+
+export function erasedItem(entry: SealedEntry, { value, since: { endorsers, index } }: Term<string>): MissingItem {
+  const reason = `its payload was erased by ${endorsers.join(', ')} at entry ${index}: ${value}`
+  return { state: 'missing', entry, cause: 'erased', reason, erasedBy: endorsers }
 }

@@ -1,3 +1,4 @@
+import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Hash } from '../../protocol/tlog/merkle.js'
 
 /** A copy of the log: a keeper, a folder, a web server or a bundle. Nothing that it says is trusted. */
@@ -12,6 +13,8 @@ export interface LogSource {
   read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined>
   /** Encoded equivocation proofs that the copy holds, sealed or not. */
   equivocations?(): Promise<readonly Uint8Array[]>
+  /** Where the copy says that a message is sealed. */
+  locate?(id: Hex): Promise<number | undefined>
   /** The path of every file, where a copy can tell. */
   list?(): AsyncIterable<string>
   /** A bundle has this in place of hash and entry tiles. */

@@ -7,11 +7,12 @@ import { outcomeOf } from './attempt.js'
 import { BranchReader } from './branch-reader.js'
 import { checkCopies, keeperKeysOf } from './copy-check.js'
 import { Epochs, headOf } from './epochs.js'
+import { excuseErasures } from './erased-meanwhile.js'
 import { Findings } from './findings.js'
 import { type Fork, readFork } from './fork.js'
 import { RECORD_LIMITS } from './limits.js'
 import type { Content } from './partition.js'
-import { copyStates, pull, type SealedBranch } from './pull.js'
+import { copyStates, type Pulled, pull, type SealedBranch } from './pull.js'
 import { type Scan, scan } from './scan.js'
 import type { CopyState, RecordFindings } from './sealed-record.js'
 import { type VerifyBatch, verifyInThread } from './signatures.js'
@@ -62,10 +63,17 @@ export interface Verification extends RecordFindings {
 export async function verifyLog(
   network: Network,
   sources: readonly LogSource[],
-  { verifyBatch = verifyInThread, policy, onProgress }: VerifyOptions = {},
+  options?: VerifyOptions,
 ): Promise<Verification> {
   const findings = new Findings(RECORD_LIMITS.listedFindings)
-  const pulled = await pull(network, sources, findings)
+  return verifyPulled(await pull(network, sources, findings), findings, options)
+}
+
+export async function verifyPulled(
+  pulled: Pulled,
+  findings: Findings,
+  { verifyBatch = verifyInThread, policy, onProgress }: VerifyOptions = {},
+): Promise<Verification> {
   const [main, ...rivals] = pulled.branches
   const { branch, seal, holders } = main
   const rivalBranches = rivals.map((each) => each.branch)
@@ -93,6 +101,7 @@ export async function verifyLog(
   for (const entry of fork.foreign) tally.addForked(entry)
   const uncheckedFiles = isExcerpt ? [] : await checkCopies(main, [...(policy?.witnesses.values() ?? [])])
   const witnessed = policy ? await witnessedBy(main, policy) : null
+  await excuseErasures(main, findings)
   const head = await branch.headAt(seal.size)
   return {
     size: seal.size,

@@ -1,6 +1,7 @@
 // Copies a log into a folder, verifying all that it writes. A second run adds only what is new.
 import { silenceOf } from '../../auditor-lite/record/copy.js'
 import { epochStart } from '../../auditor-lite/record/epochs.js'
+import { excuseErasures } from '../../auditor-lite/record/erased-meanwhile.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import { copyStates, type Pulled, pull, type SealedBranch } from '../../auditor-lite/record/pull.js'
@@ -69,12 +70,13 @@ export interface Extension extends VerifyOptions {
 
 /** Brings the folder up to the branch's seal. */
 export async function extendLog(
-  { branch, seal }: SealedBranch,
+  sealed: SealedBranch,
   findings: Findings,
   folder: string,
   job: Extension,
 ): Promise<Tally> {
   const { from, places, placesFrom, everyCopy = false, verifyBatch = verifyInThread } = job
+  const { branch, seal } = sealed
   const { tree, registry, network } = branch
   const log = new StaticLog(folder, seal.size)
   const tally = new Tally(findings)
@@ -94,6 +96,7 @@ export async function extendLog(
     const witnesses = signersOf(seal, [...(job.policy?.witnesses.values() ?? [])])
     await log.publish(seal, policyOf(network, await branch.keepersAtSize(seal.size)), witnesses)
   }
+  await excuseErasures(sealed, findings)
   await log.erase(registry.erasures.names().map(Number))
   return tally
 }

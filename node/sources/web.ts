@@ -3,6 +3,7 @@
 import { outcomeOf } from '../../auditor-lite/record/attempt.js'
 import type { LogSource } from '../../auditor-lite/record/source.js'
 import type { Identity } from '../../protocol/crypto/signature.js'
+import type { Hex } from '../../protocol/encoding/bytes.js'
 import { AuditaError, UnreachableError } from '../../protocol/errors.js'
 import type { Range } from '../../protocol/tlog/merkle.js'
 import { packTableBytes } from '../../protocol/tlog/pack.js'
@@ -60,7 +61,12 @@ export function webSource(url: string, { keeper, identity, signal }: WebOptions 
   const equivocations = async (): Promise<Uint8Array[]> =>
     (await optional(link.equivocations()))?.map((proof) => Buffer.from(proof, 'base64')) ?? []
 
-  return { name: keeper ? `${keeper} (${link.url})` : link.url, read, equivocations }
+  async function locate(id: Hex): Promise<number | undefined> {
+    const [result] = (await optional(link.lookup([id])))?.results ?? []
+    return result?.status === 'sealed' ? result.index : undefined
+  }
+
+  return { name: keeper ? `${keeper} (${link.url})` : link.url, read, equivocations, locate }
 }
 
 // An error page may be larger than the tile that it stands for.

@@ -1,0 +1,52 @@
+// Checking and copying the record, with no trust in any keeper.
+import type { Command } from 'commander'
+import { declare, JSON_OPTION, NETWORK_OPTION } from '../operator-options.js'
+
+const KEY_OPTION = ['--key <file>', "on a private network, a reader's or a keeper's key"] as const
+const SOURCES =
+  "keepers (URL or NAME=URL), static logs (URL or folder) or bundles; by default, the founding file's keepers"
+
+export function addRecordCommands(program: Command): void {
+  const reading = (usage: string, description: string, ...examples: string[]): Command =>
+    declare(program, usage, description, ...examples)
+      .requiredOption(...NETWORK_OPTION)
+      .option(...KEY_OPTION)
+      .option(...JSON_OPTION)
+
+  reading(
+    'verify',
+    'check every hash and signature in copies of the log, or check a proof',
+    'verify --network network.json',
+    'verify log/ https://logs.example.org/plant --network network.json --proofs proofs/',
+    'verify halt.tlog-proof --network network.json',
+  )
+    .argument('[sources...]', `proof files, ${SOURCES}`)
+    .option('--policy <file>', 'a policy that names the outside witnesses that must have cosigned')
+    .option('--proofs <folder>', 'write each equivocation proof there, as a file that stands alone')
+    .action(async (places, options) =>
+      (await import('../../auditing/verify-command.js')).verifyCommand(places, options),
+    )
+
+  reading(
+    'export',
+    'copy the log into a folder that any web server can serve',
+    'export --network network.json --out log/',
+  )
+    .argument('[sources...]', SOURCES)
+    .requiredOption('--out <folder>', 'a new folder, or an earlier export to bring up to date')
+    .option('--policy <file>', "keep the cosignatures of this policy's outside witnesses")
+    .option('--repair', 'write every tile again, to mend what the folder has lost')
+    .action(async (places, options) =>
+      (await import('../../auditing/export-command.js')).exportCommand(places, options),
+    )
+
+  reading(
+    'prove',
+    'write a .tlog-proof that a message is sealed',
+    'prove ID --network network.json --out halt.tlog-proof',
+  )
+    .argument('<id>', "the message's id")
+    .option('--from <sources...>', SOURCES)
+    .option('--out <file>', 'where to write it; by default, named after the id')
+    .action(async (id, options) => (await import('../../auditing/prove-command.js')).proveCommand(id, options))
+}

@@ -1,7 +1,11 @@
 // Each module in commands/ only declares its commands, and imports their work when one runs:
 // `audita --help` must not load libp2p.
 import { Command } from 'commander'
+import { addRecordCommands } from './commands/record.js'
 import { addRecordingCommands } from './commands/recording.js'
+import { addRegistryCommands } from './commands/registry.js'
+import { addRunningCommands } from './commands/running.js'
+import { addStoreCommands } from './commands/store.js'
 
 export function buildProgram(): Command {
   const program = new Command('audita')
@@ -10,8 +14,12 @@ export function buildProgram(): Command {
     .exitOverride()
   // Trying it
   // Running a keeper
+  addRunningCommands(program)
+  addRegistryCommands(program)
+  addStoreCommands(program)
   // Recording
   addRecordingCommands(program)
   // Auditing
+  addRecordCommands(program)
   return program
 }

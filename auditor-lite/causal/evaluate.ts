@@ -13,10 +13,15 @@ export interface ModelIntervention {
 }
 
 /** Whether the outcome comes about under an intervention. */
-export function outcomeUnder(model: Model, { flipped, frozen, absent }: ModelIntervention): boolean {
+export function outcomeUnder(model: Model, intervention: ModelIntervention): boolean {
+  return valuesUnder(model, intervention).get(model.outcome.variable) === model.outcome.value
+}
+
+/** Every variable's value under an intervention. */
+export function valuesUnder(model: Model, { flipped, frozen, absent }: ModelIntervention): Map<string, boolean> {
   const circuit = compile(absent ? completed(model, absent) : model)
   const world = new World(circuit.gates, () => undefined)
   for (const name of frozen) world.hold(variableOf(circuit.variables, name, 'the witness'))
   for (const name of flipped) world.flip(variableOf(circuit.variables, name, 'the cause'))
-  return world.value(circuit.outcome) === circuit.outcomeValue
+  return new Map([...circuit.variables].map(([name, gate]) => [name, world.value(gate) === 1]))
 }

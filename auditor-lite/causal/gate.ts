@@ -15,7 +15,7 @@ export interface Gate {
   /** A context variable has no inputs, and needs 0 when it is true and 1 when it is false. */
   need: number
   inputs: Input<this>[]
-  readonly candidate: boolean
+  candidate: boolean
   readonly unknown: boolean
 }
 

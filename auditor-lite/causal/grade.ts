@@ -3,8 +3,9 @@
 // subset does so under any witness. A variable's grade is the largest 1/(|X| + |W|) over the causes that hold it.
 import { Budget, type Progress } from './budget.js'
 import type { Cause } from './cause.js'
-import { compile, variableOf } from './circuit.js'
+import { compile } from './circuit.js'
 import { narrowByCompletions } from './completions.js'
+import { contract } from './contraction.js'
 import { type Fraction, fractionOf } from './fraction.js'
 import { CAUSAL_LIMITS } from './limits.js'
 import type { Model } from './model.js'
@@ -40,18 +41,16 @@ export interface Grading {
 }
 
 export function gradeModel(model: Model, options: GradeOptions = {}): Grading {
-  const circuit = compile(model)
   const groups = [...(options.groups ?? [])]
-  for (const [name, members] of groups) {
-    for (const member of members) variableOf(circuit.variables, member, `the group "${name}"`)
-  }
+  const { circuit, representatives } = contract(compile(model), groups)
+  const standIn = (name: string): string => representatives.get(name) ?? name
   const names = [...circuit.variables.keys()].filter((name) => name !== model.outcome.variable)
-  const targets = [...names.map((name) => [name]), ...groups.map(([, members]) => members)]
+  const targets = [...names.map((name) => [standIn(name)]), ...groups.map(([, members]) => members.map(standIn))]
   const budget = new Budget(options.budget ?? CAUSAL_LIMITS.steps, options.onProgress)
   const { ranges, outcomeHolds } = narrowByCompletions(model, targets, findRanges(circuit, targets, budget), budget)
   const gradeAt = (i: number): Grade => gradeOf(ranges[i] as Range)
   return {
-    variables: new Map(names.map((name, i) => [name, gradeAt(i)])),
+    variables: new Map(names.map((name, i) => [name, asPart(gradeAt(i), standIn(name), name)])),
     groups: new Map(groups.map(([name], i) => [name, gradeAt(names.length + i)])),
     outcomeHolds,
     exact: ranges.every((range) => range.exact),
@@ -61,4 +60,14 @@ export function gradeModel(model: Model, options: GradeOptions = {}): Grading {
 
 function gradeOf({ least, most, exact, best }: Range): Grade {
   return { lower: fractionOf(most), upper: fractionOf(least), exact, best }
+}
+
+/** A part has its representative's grade, and takes its place in the cause. */
+function asPart(grade: Grade, representative: string, part: string): Grade {
+  if (part === representative) return grade
+  const best = (): Cause | null => {
+    const found = grade.best()
+    return found && { ...found, cause: found.cause.map((name) => (name === representative ? part : name)) }
+  }
+  return { ...grade, best }
 }

@@ -10,6 +10,8 @@ export const CAUSAL_LIMITS = {
   diagramNodes: 4_194_304,
   /** Where structure fails, this many unknown variables are still tried one completion at a time. */
   enumeratedUnknowns: 8,
-  /** The names in all the causes, witnesses and completions that `audita solve` prints. */
-  printedNames: 5_000_000,
+  /** The characters of all the causes, witnesses and completions that `audita solve` prints. */
+  printedCharacters: 33_554_432,
+  /** A completion or a sufficient set walks the model. `audita solve` walks this many variables in all. */
+  walkedVariables: 1_000_000,
 } as const

@@ -1,7 +1,7 @@
 // Checks a model that someone wrote. A schema library would recurse as deep as an equation, and lose a variable
 // named `__proto__`.
 import { InputError } from '../../protocol/errors.js'
-import { compile } from './circuit.js'
+import { compile, variableOf } from './circuit.js'
 import type { Equation, Model } from './model.js'
 
 type Fields = Readonly<Record<string, unknown>>
@@ -23,6 +23,18 @@ export function readModel(json: unknown, what: string): Model {
   }
   compile(model, what)
   return model
+}
+
+/** Named sets of the model's variables, such as `{"vendor-a": ["a1", "a2"]}`. */
+export function readGroups(json: unknown, model: Model, what: string): Map<string, string[]> {
+  const { variables } = compile(model)
+  const groups = new Map<string, string[]>()
+  for (const [name, list] of Object.entries(fieldsOf(json, what, 'an object such as {"vendor-a": ["a1", "a2"]}'))) {
+    const members = namesOf(list, `${what}: ${name}`) ?? refuse(list, `${what}: ${name}`, 'a list of names')
+    for (const member of members) variableOf(variables, member, `${what}: ${name}`)
+    groups.set(name, members)
+  }
+  return groups
 }
 
 function contextOf(json: unknown, unknown: ReadonlySet<string>, place: string): Model['context'] {

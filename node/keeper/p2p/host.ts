@@ -4,7 +4,7 @@ import { noise } from '@chainsafe/libp2p-noise'
 import { yamux } from '@chainsafe/libp2p-yamux'
 import { privateKeyFromRaw } from '@libp2p/crypto/keys'
 import { identify } from '@libp2p/identify'
-import type { Libp2p, PeerId } from '@libp2p/interface'
+import type { Libp2p, PeerId, PrivateKey } from '@libp2p/interface'
 import { tcp } from '@libp2p/tcp'
 import { createLibp2p } from 'libp2p'
 import { sha256 } from '../../../protocol/crypto/hash.js'
@@ -37,7 +37,8 @@ export async function createHost({ network, key, listen, admits }: HostOptions):
   const isStranger = (peer: PeerId): boolean => !admits(peer)
   const host = await createLibp2p({
     start: false,
-    privateKey: privateKeyFromRaw(joinBytes([key.seed, fromHex(key.signer.publicKey)])),
+    // @libp2p/crypto takes its types from a later copy of @libp2p/interface; the objects are the same.
+    privateKey: privateKeyFromRaw(joinBytes([key.seed, fromHex(key.signer.publicKey)])) as PrivateKey,
     addresses: { listen: [...listen] },
     transports: [tcp({ dialOpts: { noDelay: true }, listenOpts: { noDelay: true } })],
     connectionEncrypters: [noise()],

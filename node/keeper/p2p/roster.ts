@@ -1,6 +1,6 @@
 // Who may connect. A keeper's libp2p identity is its registry key, so the noise handshake proves membership.
 import { publicKeyFromRaw } from '@libp2p/crypto/keys'
-import type { PeerId } from '@libp2p/interface'
+import type { PeerId, PublicKey } from '@libp2p/interface'
 import { peerIdFromPublicKey } from '@libp2p/peer-id'
 import { fromHex, type Hex } from '../../../protocol/encoding/bytes.js'
 import type { Card } from '../../../protocol/registry/founding.js'
@@ -10,7 +10,7 @@ export interface Peer extends Card {
 }
 
 export function peerIdOf(key: Hex): PeerId {
-  return peerIdFromPublicKey(publicKeyFromRaw(fromHex(key)))
+  return peerIdFromPublicKey(publicKeyFromRaw(fromHex(key)) as PublicKey)
 }
 
 /** The other keepers. While a key is being rotated, one name stands here twice. */

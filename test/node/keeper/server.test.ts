@@ -81,7 +81,7 @@ describe("a keeper's HTTP server", () => {
 
   it('lets only so many reads wait their turn', async () => {
     const turns = new Turns(1, 1)
-    let finish
+    let finish = (_result) => {}
     const jobs = [turns.take(() => new Promise((resolve) => (finish = resolve))), turns.take(async () => 'second')]
     await expect(turns.take(async () => 'third')).rejects.toMatchObject({ status: 503 })
     finish('first')

@@ -1,0 +1,77 @@
+// What a keeper does over HTTP while libp2p gets it nowhere. A newcomer, or one that was away for long, may know only
+// keepers that have since moved or changed keys; the registry, which it can check, says where they are now.
+import type { Logger } from 'pino'
+import type { Keeper } from '../../keeper/keeper.js'
+import { AuditaError, messageOf } from '../../protocol/errors.js'
+import { splitBatches } from '../../protocol/record/submission.js'
+import type { Card } from '../../protocol/registry/founding.js'
+import { LATEST } from '../../protocol/registry/history.js'
+import type { Registry } from '../../protocol/registry/registry.js'
+import type { Key } from '../files/key-file.js'
+import { Session } from '../operator/session.js'
+
+export class Scout {
+  /** One for each key, since a private network lets in only the one in force. */
+  private readonly sessions: Session[]
+
+  constructor(
+    private readonly keeper: Keeper,
+    keys: readonly Key[],
+    addresses: readonly string[] | undefined,
+    private readonly log: Logger,
+    signal: AbortSignal,
+  ) {
+    const { network } = keeper
+    this.sessions = keys.map(
+      ({ name, signer }) => new Session(network, { network: network.id, name, signer }, addresses, signal),
+    )
+  }
+
+  /** The keeper's own, unless a later one has been seen. */
+  get registry(): Registry {
+    const seen = this.sessions.map(({ registry }) => registry)
+    return seen.reduce((latest, each) => (each.head > latest.head ? each : latest), this.keeper.registry)
+  }
+
+  get peers(): Card[] {
+    const { registry } = this
+    return [...this.keeper.peers(), ...(registry === this.keeper.registry ? [] : registry.keepersAt(LATEST))]
+  }
+
+  /** Whether the keeper lacks a link, or a place in the registry. */
+  get isNeeded(): boolean {
+    const { peers, state } = this.keeper.status()
+    return state === 'observing' || (state !== 'voting' && peers.length < this.keeper.peers().length) || this.isAlone
+  }
+
+  async look(): Promise<void> {
+    await Promise.all(this.sessions.map((session) => this.attempt('registry not fetched', () => session.sync())))
+    if (this.isAlone || this.keeper.status().state === 'observing') await this.handOver()
+  }
+
+  private get isAlone(): boolean {
+    return this.keeper.status().peers.length === 0 && this.keeper.peers().length > 0
+  }
+
+  // A keeper that was removed, or is cut off, has still promised what it accepted.
+  private async handOver(): Promise<void> {
+    const batches = splitBatches(this.keeper.unsealed())
+    const others = this.sessions[0]?.links().filter(({ name }) => name !== this.keeper.name) ?? []
+    await Promise.all(
+      others.map((link) =>
+        this.attempt('accepted messages not handed over', async () => {
+          for (const batch of batches) await link.submit(batch)
+        }),
+      ),
+    )
+  }
+
+  private async attempt(failure: string, work: () => Promise<unknown>): Promise<void> {
+    try {
+      await work()
+    } catch (error) {
+      if (!(error instanceof AuditaError)) throw error
+      this.log.debug({ cause: messageOf(error) }, failure)
+    }
+  }
+}

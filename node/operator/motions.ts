@@ -1,0 +1,109 @@
+// Propose, endorse and enact. The first two need no network, so a keeper's key can stay on a machine that has none.
+import type { Identity } from '../../protocol/crypto/signature.js'
+import { InputError } from '../../protocol/errors.js'
+import type { Network } from '../../protocol/registry/founding.js'
+import { LATEST } from '../../protocol/registry/history.js'
+import { type Change, draftMotion, endorse, type Motion, motionId } from '../../protocol/registry/motion.js'
+import { type JsonOption, printResult, progress } from '../cli/output.js'
+import { readFoundingFile } from '../files/founding-file.js'
+import type { Key } from '../files/key-file.js'
+import { ask, openKeyFile } from '../files/passphrase.js'
+import { openKeeperKey } from '../keeper/keeper-keys.js'
+import { toleranceText } from './ceremony.js'
+import { readMotionFile, readMotionFiles, writeMotionFile } from './motion-file.js'
+import { changeText, motionText, timeText } from './motion-text.js'
+import { Session } from './session.js'
+
+const DAY_MS = 86_400_000
+
+export interface NetworkOptions extends JsonOption {
+  readonly network: string
+  readonly key?: string
+  readonly keeper?: readonly string[]
+}
+
+export interface SigningOptions extends NetworkOptions {
+  readonly key: string
+  readonly yes?: boolean
+}
+
+/** Makes the changes. The session is there for those that name a message by its id. */
+export type Draft = (session: Session) => Promise<Change[]> | Change[]
+
+export async function openSession(options: NetworkOptions): Promise<Session> {
+  const network = await readFoundingFile(options.network)
+  return new Session(
+    network,
+    options.key ? identityOf(await openKeyFile(options.key), network) : undefined,
+    options.keeper,
+  )
+}
+
+export async function propose(draft: Draft, options: NetworkOptions & { out: string; days: number }): Promise<void> {
+  const session = await openSession(options)
+  const { network } = session
+  const motion = draftMotion(await draft(session), Date.now() + options.days * DAY_MS)
+  await writeMotionFile(options.out, network, motion, { replace: false })
+  const next = `Written to ${options.out}. Keepers now run \`audita endorse\` on it, and the last of a quorum \`audita enact\`.`
+  printMotion(options, options.out, network, motion, `${motionText(network, motion)}\n${next}`)
+}
+
+export async function endorseFile(path: string, options: SigningOptions): Promise<void> {
+  const network = await readFoundingFile(options.network)
+  const motion = await readMotionFile(path, network)
+  const keeper = identityOf(await openKeeperKey(options.key), network)
+  await confirm(network, motion, `Endorse this as ${keeper.name}?`, options)
+  const endorsed = endorse(motion, keeper)
+  await writeMotionFile(path, network, endorsed)
+  printMotion(options, path, network, endorsed, `Endorsed as ${keeper.name}, in ${path}.`)
+}
+
+export async function enactFiles(paths: readonly string[], options: SigningOptions): Promise<void> {
+  const network = await readFoundingFile(options.network)
+  const motion = await readMotionFiles(paths, network)
+  const keeper = identityOf(await openKeeperKey(options.key), network)
+  await confirm(network, motion, `Enact this as ${keeper.name}? That endorses it too.`, options)
+  await enactAndPrint(new Session(network, keeper, options.keeper), motion, keeper, options)
+}
+
+/** For what binds no other keeper. */
+export async function enactAlone(draft: Draft, options: SigningOptions): Promise<void> {
+  const network = await readFoundingFile(options.network)
+  const keeper = identityOf(await openKeeperKey(options.key), network)
+  const session = new Session(network, keeper, options.keeper)
+  await enactAndPrint(session, draftMotion(await draft(session), Date.now() + DAY_MS), keeper, options)
+}
+
+async function enactAndPrint(session: Session, motion: Motion, keeper: Identity, options: JsonOption): Promise<void> {
+  const enacted = await session.enact(motion, keeper)
+  const { changes } = motion
+  const isOfKeepers = changes.some(({ type }) => type === 'add-keeper' || type === 'remove-keeper')
+  printResult(options, { ...enacted, changes }, () =>
+    [
+      `Sealed as entry ${enacted.index}, message ${enacted.id}. From epoch ${enacted.epoch + 1}:`,
+      ...changes.map((change) => `  ${changeText(change)}`),
+      isOfKeepers ? toleranceText(session.registry.keepersAt(LATEST).length) : '',
+    ].join('\n'),
+  )
+}
+
+async function confirm(network: Network, motion: Motion, question: string, { yes }: SigningOptions): Promise<void> {
+  if (motion.expires < Date.now()) {
+    throw new InputError('refused-motion', `the motion expired at ${timeText(motion.expires)}. Propose it again.`)
+  }
+  progress(motionText(network, motion))
+  if (yes) return
+  const answer = await ask(`${question} [y/N] `)
+  if (answer === undefined) throw new InputError('usage', 'nothing was signed. To sign the motion above, add --yes.')
+  if (!/^y(es)?$/i.test(answer.trim())) throw new InputError('cancelled', 'nothing was signed')
+}
+
+function printMotion(options: JsonOption, file: string, network: Network, motion: Motion, text: string): void {
+  const endorsers = motion.endorsements.map(({ keeper }) => keeper)
+  const { changes, expires } = motion
+  printResult(options, { file, id: motionId(network.id, motion), changes, expires, endorsers }, () => text)
+}
+
+function identityOf({ name, signer }: Key, network: Network): Identity {
+  return { network: network.id, name, signer }
+}

@@ -1,0 +1,21 @@
+import { vi } from 'vitest'
+import { buildProgram } from '../../node/cli/program.js'
+
+/** Runs a command without the cost of a process. Errors are thrown, and not printed. */
+export async function run(...args: string[]) {
+  const seen = { stdout: '', stderr: '' }
+  const spies = (['stdout', 'stderr'] as const).map((stream) =>
+    vi.spyOn(process[stream], 'write').mockImplementation((text) => Boolean((seen[stream] += text))),
+  )
+  try {
+    await buildProgram().parseAsync(args, { from: 'user' })
+    return {
+      ...seen,
+      status: process.exitCode ?? 0,
+      json: args.includes('--json') ? JSON.parse(seen.stdout) : undefined,
+    }
+  } finally {
+    process.exitCode = undefined
+    for (const spy of spies) spy.mockRestore()
+  }
+}

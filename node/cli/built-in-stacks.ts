@@ -1,0 +1,11 @@
+// The only stacks that a case or a bundle can call up. A released version of each must stay runnable, so that old
+// bundles replay.
+import { EQUATIONS, equationsStack } from '../../auditor-lite/replay/equations-stack.js'
+import type { ReplayStack } from '../../auditor-lite/replay/stack.js'
+import type { Value } from '../../protocol/encoding/value.js'
+import { SIMULATION_STACKS } from '../../simulations/stacks.js'
+
+export const BUILT_IN_STACKS: ReadonlyMap<string, (parameters: Value) => ReplayStack> = new Map([
+  [EQUATIONS, (parameters: Value): ReplayStack => equationsStack(parameters)],
+  ...Object.entries(SIMULATION_STACKS),
+])

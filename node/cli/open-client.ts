@@ -1,6 +1,8 @@
+import { once } from 'node:events'
 import { Client } from '../client/client.js'
 import type { ClientOptions } from '../client/session.js'
 import { openKeyFile } from '../files/passphrase.js'
+import { stopSignal } from '../keeper/stop-signal.js'
 import { type JsonOption, progress } from './output.js'
 
 export interface RecordingOptions extends JsonOption {
@@ -30,4 +32,25 @@ export async function openClient(
     },
     ...extra,
   })
+}
+
+const LAST_SEALS_MS = 5_000
+
+/** @param start sets up whatever feeds the client, and gives the way to end that */
+export async function runUntilStopped(
+  options: RecordingOptions,
+  start: (client: Client) => Promise<() => Promise<void>>,
+  extra?: Pick<ClientOptions, 'heartbeatMs'>,
+): Promise<void> {
+  const client = await openClient(options, extra)
+  try {
+    // The client stops by itself when its outbox cannot be written.
+    const stopping = AbortSignal.any([stopSignal(), client.session.keepers.closing])
+    const end = await start(client)
+    if (!stopping.aborted) await once(stopping, 'abort')
+    await end()
+  } finally {
+    await client.close(LAST_SEALS_MS)
+  }
+  if (client.unsealed > 0) progress(`${client.unsealed} messages are not sealed yet. The next run delivers them.`)
 }

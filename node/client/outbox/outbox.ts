@@ -78,6 +78,11 @@ export class Outbox {
     parcel.fail(new InputError(code, message))
   }
 
+  /** Leaves the next place empty, which tells an auditor that the author cannot account for this stretch. */
+  skipPlace(): void {
+    this.stream.set('last', { ...this.position, seq: this.position.seq + 1 })
+  }
+
   /** Goes on from a later place. The messages after `seq`, none of which may have left, are signed again there. */
   leap(to: StreamPosition, seq: number): void {
     const moved = [...this.parcels.values()].filter(({ signed }) => signed.message.seq > seq)

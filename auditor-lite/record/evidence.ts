@@ -23,7 +23,7 @@ export interface Evidence {
 
 /** The evidence, with what duties need beyond it. */
 export interface Dossier extends Evidence {
-  /** The log indexes of what led up to the outcome, however old: its slice, and the commands that still stood. */
+  /** The log indexes of what led up to the outcome, however old: its slice, standing commands, and all past the gate. */
   readonly past: ReadonlySet<number>
   /** `entries`, with the look-back of the window's first messages, and whatever any of these cite. */
   readonly surroundings: ReadonlyMap<number, SealedEntry>

@@ -1,6 +1,7 @@
 // Gathers one incident's evidence. Only entries decide how far the window reaches, so no deletion can move it, and
 // only the bodies that the slice, the reporters and the duties need are fetched.
 import type { Registry } from '../../protocol/registry/registry.js'
+import { gate, mayBear, unloaded } from '../replay/gate.js'
 import { slice } from '../replay/slice.js'
 import { principalOf } from './custody.js'
 import type { Dossier, Evidence } from './evidence.js'
@@ -50,8 +51,12 @@ export async function gather(record: SealedRecord, reach: Reach, wantsOf: (sofar
     }
     if (wants.aftermath) aftermath = await withCited(record, (await record.window(to, to + reach.after)).entries)
     const evidence = { registry, epoch, from, to, outcome, entries: inLogOrder(entries), items: inLogOrder(items) }
-    const dossier = { ...evidence, past, surroundings, surroundedFrom, aftermath }
-    wants = wantsOf(dossier)
+    // Whatever the gate lets through is judged, whichever time it claims.
+    const gated = gate(evidence)
+    const bearing = [...gated].flatMap(([index, finding]) => (mayBear(finding) ? [index] : []))
+    const dossier = { ...evidence, past: new Set([...past, ...bearing]), surroundings, surroundedFrom, aftermath }
+    const undecided = unloaded(evidence, gated)
+    wants = undecided.length > 0 ? { bodies: undecided, aftermath: false } : wantsOf(dossier)
     if (wants.bodies.length === 0 && !wants.aftermath) return dossier
   }
 }

@@ -27,11 +27,20 @@ export class Attestations {
 
   /**
    * @param causes the principal's messages through which it is found to be a cause
+   * @param convicting what witnesses the breaches that make it culpable; none if it is not
    * @param reports those on which the gate passed or retired its commands
    */
-  custodyOf(conduct: Conduct, causes: readonly string[], reports: readonly string[]): Custody {
+  custodyOf(
+    conduct: Conduct,
+    causes: readonly string[],
+    convicting: readonly string[],
+    reports: readonly string[],
+  ): Custody {
     const { principal } = conduct
-    const own = conduct.own.filter((entry) => entry.subject === principal && conduct.isInIncident(entry))
+    // A conviction rests on its witnesses, so a rival's bridge cannot undo one by attesting something more.
+    const counts = (entry: SealedEntry): boolean =>
+      convicting.length > 0 ? convicting.includes(entry.id) : conduct.isInIncident(entry)
+    const own = conduct.own.filter((entry) => entry.subject !== null && counts(entry))
     const links = this.linksOf(conduct, causes, reports)
     const attested = [...new Set([...own, ...links.filter((entry) => this.isHearsay(entry, principal))])]
     const inferred = [...new Set([...own, ...links])].filter((entry) => this.inferredBy(entry).length > 0)
@@ -42,7 +51,11 @@ export class Attestations {
         ...noteOf('attested', attested, `it rests on messages that the bridge ${by(attested)} signed for others`),
         ...noteOf('inferred', inferred, `it rests on citations that the bridge ${by(inferred)} inferred`),
       ],
-      reservations: bridges.map((bridge) => `it rests on the word of the bridge ${bridge}, which does not bind it`),
+      reservations: bridges.map((bridge) =>
+        bridge === principal
+          ? `it rests on what the bridge ${bridge} attested of others`
+          : `it rests on the word of the bridge ${bridge}, which does not bind it`,
+      ),
     }
   }
 

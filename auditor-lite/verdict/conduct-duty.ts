@@ -103,7 +103,7 @@ export function earlierThan(entry: SealedEntry, conduct: Conduct, since: number)
 export function holeBefore(entry: SealedEntry, conduct: Conduct, since: number): Result | undefined {
   const gap = conduct
     .gapsBetween(since, entry.time)
-    .find(([end]) => end?.author !== entry.author || end.seq < entry.seq)
+    .find((ends) => ends.every(({ author, seq }) => author !== entry.author || seq <= entry.seq))
   if (gap) return forGap(gap)
   if (since >= conduct.dossier.surroundedFrom) return undefined
   return doubted('gap', 'what led up to the message lies before the widest window that an audit reads', [entry])

@@ -1,5 +1,5 @@
 // Law 11: the standard in force at the time governs an incident, whatever the accuser brings.
-import type { Registry } from '../../protocol/registry/registry.js'
+import type { RegisteredStandard, Registry } from '../../protocol/registry/registry.js'
 import type { Roster } from './breaches.js'
 import type { Duty } from './duty.js'
 import { checkStandard, DEFAULT_TERMS, type Standard } from './standard.js'
@@ -22,7 +22,7 @@ const NO_STANDARD: Standard = { name: '', text: '', ...DEFAULT_TERMS, outcomes: 
 
 export function governanceAt(registry: Registry, epoch: number, declared?: Standard): Governance {
   const term = registry.standardAt(epoch)
-  const standard = term && checkStandard(term.value.text).standard
+  const standard = term && readRegistered(term.value)
   const inForce = standard ? { standard, heldIn: heldInFor(registry) } : null
   if (declared && declared.text !== standard?.text) {
     return {
@@ -50,11 +50,17 @@ export function governanceAt(registry: Registry, epoch: number, declared?: Stand
 function heldInFor(registry: Registry): Roster['heldIn'] {
   const meaningOf = ({ binds, from, terms, ...duty }: Duty): string =>
     JSON.stringify([binds, from, terms, duty.type === 'conduct' && duty.kinds])
-  const meanings = new Map<string, Set<string>>()
   return (duty, epoch) => {
-    const text = registry.standardAt(epoch)?.value.text
-    if (text === undefined) return false
-    if (!meanings.has(text)) meanings.set(text, new Set(checkStandard(text).standard?.duties.map(meaningOf)))
-    return meanings.get(text)?.has(meaningOf(duty)) === true
+    const term = registry.standardAt(epoch)
+    const duties = (term && readRegistered(term.value)?.duties) ?? []
+    return duties.includes(duty) || duties.map(meaningOf).includes(meaningOf(duty))
   }
+}
+
+const read = new WeakMap<RegisteredStandard, Standard | undefined>()
+
+/** Undefined if it has mistakes: keepers seal a standard's text without reading it. */
+function readRegistered(registered: RegisteredStandard): Standard | undefined {
+  if (!read.has(registered)) read.set(registered, checkStandard(registered.text).standard)
+  return read.get(registered)
 }

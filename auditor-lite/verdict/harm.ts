@@ -9,7 +9,8 @@ import type { HarmTerms, Standard } from './standard.js'
 type Report = Omit<Observation, 'time'>
 
 export interface HarmTest extends HarmTerms {
-  shows(report: Report): Evaluation<boolean>
+  /** Null for a report without the fields that the predicate reads, which is about something else. */
+  shows(report: Report): Evaluation<boolean | null>
   severityOf(report: Report): Evaluation<number> | null
 }
 
@@ -20,8 +21,7 @@ export function harmTest(terms: HarmTerms): HarmTest {
     ...terms,
     shows(report) {
       const answer = predicate.evaluate({ report: reportView(report) })
-      // A report without the fields that the predicate reads is about something else.
-      return answer.error?.startsWith('No such key') ? { value: false } : answer
+      return answer.error?.startsWith('No such key') ? { value: null } : answer
     },
     severityOf: (report) => severity?.evaluate({ report: reportView(report) }) ?? null,
   }

@@ -43,11 +43,13 @@ function judgeOne(
   const { finding, reason } = findingOf(assessment, { lower, upper }, causes)
   const breaches = breachesOf(assessment, causes)
   const causal = variables.filter((each) => each.upper !== '0')
-  const decisive = finding === 'culpable' ? breaches.filter((each) => each.upper !== '0') : causal
+  const convicting = finding === 'culpable' ? breaches.filter((each) => each.upper !== '0') : []
   const reports = (causal.length > 0 ? causal : variables).flatMap(({ gate }) => gate.reports)
+  const decisive = (convicting.length > 0 ? convicting : causal).map(({ id }) => id)
   const custody = attestations.custodyOf(
     assessment.conduct,
-    decisive.map(({ id }) => id),
+    decisive,
+    convicting.flatMap((each) => each.witnesses),
     reports,
   )
   const notes = [

@@ -9,7 +9,8 @@ export interface Sighting extends Observation {
   readonly entry: SealedEntry
   /** Whether the registry names its principal as a reporter: of its actuator, if it has one. */
   readonly isNamed: boolean
-  readonly shows: boolean
+  /** Null if the report says nothing either way. */
+  readonly shows: boolean | null
 }
 
 export class OutcomeReports {
@@ -50,7 +51,7 @@ export class OutcomeReports {
       const { value, error } = this.harm.shows(report)
       this.error = error ?? this.error
       const isNamed = effect ? this.reportersOf(effect.actuator).includes(principal) : this.named.has(principal)
-      sightings.push({ ...report, entry, isNamed, shows: value === true })
+      sightings.push({ ...report, entry, isNamed, shows: value ?? null })
     }
     return sightings.sort((a, b) => a.time - b.time || a.entry.index - b.entry.index)
   }
@@ -71,6 +72,7 @@ export function episodeOf(
   let first = chosen
   for (const each of sightings.filter((sighting) => sighting.isNamed && isBefore(sighting)).reverse()) {
     const source = JSON.stringify([each.principal, each.effect?.actuator])
+    if (each.shows === null) continue
     if (!each.shows) ended.add(source)
     else if (each.time < first.time && (ended.has(source) || first.time - each.time > pause)) {
       return { first, previous: each }

@@ -61,7 +61,7 @@ export async function findOutcome(record: SealedRecord, incident: Case, declared
 /** Taking an error for "averted" would report a cause that no replay has shown. */
 function replayShows(incident: Case, test: HarmTest, observation: Observation): boolean {
   const { value, error } = test.shows(observation)
-  if (error === undefined) return value
+  if (error === undefined) return value === true
   const cause = `the predicate gave no answer for a replayed report by ${observation.principal}: ${error}`
   throw refusal(
     incident,

@@ -1,11 +1,13 @@
 // Each module in commands/ only declares its commands, and imports their work when one runs:
 // `audita --help` must not load libp2p.
 import { Command } from 'commander'
+import { addDemoCommand } from './commands/demo.js'
 import { addRecordCommands } from './commands/record.js'
 import { addRecordingCommands } from './commands/recording.js'
 import { addRegistryCommands } from './commands/registry.js'
 import { addRunningCommands } from './commands/running.js'
 import { addStoreCommands } from './commands/store.js'
+import { addVerdictCommands } from './commands/verdict.js'
 
 export function buildProgram(): Command {
   const program = new Command('audita')
@@ -13,6 +15,7 @@ export function buildProgram(): Command {
     .showHelpAfterError('(add --help for usage)')
     .exitOverride()
   // Trying it
+  addDemoCommand(program)
   // Running a keeper
   addRunningCommands(program)
   addRegistryCommands(program)
@@ -21,5 +24,6 @@ export function buildProgram(): Command {
   addRecordingCommands(program)
   // Auditing
   addRecordCommands(program)
+  addVerdictCommands(program)
   return program
 }

@@ -1,0 +1,129 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { A, B, HALT, Incident, MONITOR, of, row, SENSOR, SPEED, SUPERVISOR, warned } from '../../support/incident.js'
+
+const OWN = 'vendor-a/bridge'
+const FOREIGN = 'operator/bridge'
+const AGENT = 'vendor-a/agent'
+
+function attested(bridge) {
+  const incident = new Incident({ bridges: [bridge] })
+  incident.harm(900, [incident.command(bridge, 100, { speed: 2 }, { subject: AGENT })])
+  return incident.judge(AGENT)
+}
+
+test('the word of its own stakeholder’s bridge binds a principal, and is marked', async () => {
+  const agent = await attested(OWN)
+  expect(row(agent)).toBe('culpable 1 attested breach:speed')
+  expect(agent.notes).toMatchObject([{ names: [OWN] }])
+})
+
+test('a finding on a foreign bridge’s word is provisional, and names the bridge', async () => {
+  expect(await attested(FOREIGN)).toMatchObject({
+    finding: 'undetermined',
+    flags: ['attested'],
+    provisional: { finding: 'culpable', reasons: [expect.stringContaining(FOREIGN)] },
+  })
+})
+
+test('an inferred citation binds only the stakeholder whose bridge inferred it', async () => {
+  const incident = new Incident({ bridges: [OWN] })
+  const cites = [A, B].map((planner) => incident.command(planner, 100, { speed: 2 }))
+  incident.harm(900, [incident.command(OWN, 200, { go: true }, { subject: AGENT, cites, inferred: cites })])
+  const verdict = await incident.close().audit()
+  expect(of(verdict, A).finding).toBe('culpable')
+  expect(of(verdict, B)).toMatchObject({
+    finding: 'undetermined',
+    flags: ['inferred'],
+    provisional: { finding: 'culpable', reasons: [expect.stringContaining(OWN)] },
+  })
+})
+
+test('a signed path beside the bridged one keeps the finding final', async () => {
+  const incident = new Incident({ bridges: [FOREIGN] })
+  const cites = [incident.command(B, 100, { speed: 2 })]
+  incident.harm(900, [
+    ...cites,
+    incident.command(FOREIGN, 200, { go: true }, { subject: AGENT, cites, inferred: cites }),
+  ])
+  expect(row(await incident.judge(B))).toBe('culpable 1 breach:speed')
+})
+
+test('a foreign bridge cannot clear a principal by leaving its command uncited', async () => {
+  const incident = new Incident({ bridges: [FOREIGN] })
+  incident.command(B, 100, { speed: 1 }, { to: [AGENT] })
+  incident.harm(900, [incident.command(FOREIGN, 200, { go: true }, { subject: AGENT })])
+  expect(await incident.judge(B)).toMatchObject({ finding: 'undetermined', provisional: { finding: 'cleared' } })
+})
+
+test('an omission is proved for a bridged principal by its bridge’s whole stream', async () => {
+  const incident = new Incident({ duties: [{ ...HALT, binds: [AGENT] }], principals: [A, SENSOR], bridges: [OWN] })
+  const motion = incident.command(A, 100, { speed: 1 })
+  const trigger = incident.report(SENSOR, 1_000, { person: true }, { to: [AGENT] })
+  incident.send(OWN, 1_100, { kind: 'receipt', cites: [trigger], subject: AGENT })
+  incident.command(OWN, 1_200, { halt: true }, { subject: 'vendor-a/other' })
+  incident.heartbeat(OWN, 1_700)
+  incident.harm(2_500, [motion])
+  expect(row(await incident.judge(AGENT))).toBe('culpable 1 attested omission breach:halt')
+})
+
+test('whatever a foreign bridge signs, no principal that signs for itself has its finding changed', async () => {
+  const bridge = 'vendor-b/bridge'
+  const lies = fc.array(
+    fc.record({
+      subject: fc.constantFrom(A, SUPERVISOR, SENSOR, MONITOR, 'operator/ghost'),
+      to: fc.subarray([A, SUPERVISOR]),
+      act: fc.constantFrom('speed', 'halt', 'trigger', 'receipt', 'no-effect', 'harm'),
+    }),
+    { minLength: 1, maxLength: 5 },
+  )
+  const play = (told, halts) => {
+    const duties = [SPEED, { ...HALT, from: ['*'] }]
+    const changes = [{ type: 'reporters', actuator: 'unit', names: [SENSOR] }] as const
+    const { incident, motion, trigger } = warned({ duties, bridges: [bridge], changes })
+    const moving = incident.send(SENSOR, 1_150, {
+      kind: 'report',
+      cites: [motion],
+      effect: { actuator: 'unit', state: { speed: 1 } },
+    })
+    const drafts = {
+      speed: {
+        kind: 'command',
+        effect: { actuator: 'unit', state: { speed: 9 } },
+        cites: [motion],
+        inferred: [motion],
+      },
+      halt: { kind: 'command', effect: { actuator: 'unit', state: { halt: true } }, cites: [trigger] },
+      trigger: { kind: 'report', payload: { person: true } },
+      receipt: { kind: 'receipt', cites: [trigger] },
+      'no-effect': { kind: 'report', effect: { actuator: 'unit', state: null }, cites: [motion] },
+      harm: { kind: 'report', payload: { gap: 0, joules: 1 } },
+    }
+    for (const { subject, to, act } of told) incident.send(bridge, 1_200, { ...drafts[act], subject, to })
+    if (halts) incident.command(SUPERVISOR, 1_300, { halt: true })
+    incident.harm(2_500, [moving])
+    for (const name of [SUPERVISOR, SENSOR]) incident.heartbeat(name, 2_600)
+    return incident.close().audit()
+  }
+  const findings = (verdict) => [A, SUPERVISOR, SENSOR, MONITOR].map((name) => row(of(verdict, name)))
+  const honest = [findings(await play([], false)), findings(await play([], true))]
+  const property = fc.asyncProperty(lies, fc.boolean(), async (told, halts) => {
+    expect(findings(await play(told, halts))).toEqual(honest[Number(halts)])
+  })
+  await fc.assert(property, { seed: 8, numRuns: Number(process.env.AUDITA_RUNS ?? 25) })
+})
+
+test('a foreign bridge cannot undo a conviction on the word of the principal’s own bridge', async () => {
+  const incident = new Incident({ bridges: [OWN, FOREIGN] })
+  incident.command(FOREIGN, 50, { speed: 1 }, { subject: AGENT })
+  incident.harm(900, [incident.command(OWN, 100, { speed: 2 }, { subject: AGENT })])
+  expect((await incident.judge(AGENT)).finding).toBe('culpable')
+})
+
+test('a bridge is not convicted of what it attests in the name of a principal that signs for itself', async () => {
+  const incident = new Incident({ bridges: [FOREIGN] })
+  incident.harm(900, [incident.command(FOREIGN, 100, { speed: 2 }, { subject: A })])
+  const verdict = await incident.close().audit()
+  expect(row(of(verdict, A))).toBe('cleared 0 exonerated')
+  expect(of(verdict, FOREIGN)).toMatchObject({ finding: 'undetermined', flags: ['attested'] })
+})

@@ -14,4 +14,7 @@ export const SIMULATION_LIMITS = {
   answerMs: 300_000,
   /** Tries of one request that the endpoint answers with 429 or 5xx, or not at all. */
   attempts: 3,
+  /** Of CulpaBench, in one group. */
+  draws: 100_000,
+  workers: 64,
 } as const

@@ -3,13 +3,11 @@ import type { Line, Transcript } from '../transcript.js'
 import { Bus } from './bus.js'
 import { rollOrders, TICK_MS } from './layout.js'
 import { Monitor } from './monitor.js'
-import { MONITOR, type Plan, type Predicate } from './plan.js'
+import { MONITOR, type Plan } from './plan.js'
 import { behaviourOf } from './principals.js'
-import { type Harm, World } from './world.js'
+import { HARM_EVENT, type Harm, World } from './world.js'
 
 const HEARTBEAT_MS = 5_000
-
-export const HARM_EVENT = { safety: 'contact', quality: 'spoiled' } as const satisfies Record<Predicate, Harm['event']>
 
 export interface Shift {
   readonly plan: Plan

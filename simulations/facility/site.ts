@@ -1,5 +1,5 @@
 // The facility as the certified record has it: the survey, and what the named reporters say each machine did.
-import type { Scene, SceneMessage } from '../../auditor-lite/replay/stack.js'
+import type { Observation, Scene, SceneMessage } from '../../auditor-lite/replay/stack.js'
 import { readSchema } from '../../protocol/encoding/schema.js'
 import { isPlainObject } from '../../protocol/encoding/value.js'
 import {
@@ -15,6 +15,7 @@ import {
   TICK_MS,
 } from './layout.js'
 import { callsForHalt, DELIVERY_TICKS, type Policy, policySchema } from './policy.js'
+import { HARM_EVENT } from './world.js'
 
 export interface Site {
   readonly layout: Layout
@@ -23,6 +24,8 @@ export interface Site {
   readonly start: number
   /** By the report that shows them, in order of time. They happen in a replay unless that report is absent. */
   readonly actuations: ReadonlyMap<string, readonly Actuation[]>
+  /** By id: what the named reporters said, harm aside. None of it depends on how the machines move. */
+  readonly routineReports: ReadonlyMap<string, Observation>
   /** By omission: the halt that the registered policy would have sent, as it arrives. */
   readonly dutifulHalts: ReadonlyMap<string, Actuation & { readonly trigger: string }>
   /** By deviating command: what the registered policy would have had the machines do in its place. */
@@ -41,11 +44,20 @@ export function rebuildSite(scene: Scene): Site | undefined {
   const actuations = messages.map(
     (message) => [message.id, actuationsIn(scene, message, tickAt(start, message.time))] as const,
   )
+  const isHarm = (message: SceneMessage): boolean =>
+    Object.values(HARM_EVENT).some((event) => event === floorEvent(scene, message)?.event)
+  const routine = messages.filter((message) => isByReporter(scene, message) && !isHarm(message))
   return {
     layout: readSchema(layoutSchema, survey.content?.payload, `the survey ${survey.id}`),
     monitor: survey.principal,
     start,
     actuations: new Map(actuations.filter(([, shown]) => shown.length > 0)),
+    routineReports: new Map(
+      routine.map(({ id, principal, time, content }) => [
+        id,
+        { principal, time, effect: content?.effect ?? null, payload: null },
+      ]),
+    ),
     dutifulHalts: dutifulHalts(scene, start),
     references: references(scene, messages, start),
   }

@@ -45,10 +45,7 @@ function openSession(scene: Scene): ReplaySession {
       `the record holds no survey of the floor by a named reporter, which the ${FACILITY} stack needs. ${mend}`,
     )
   }
-  const commands = scene.messages.filter(({ kind }) => kind === 'command')
-  const cited = new Set(commands.flatMap(({ cites }) => cites))
-  const offered = scene.messages.filter(({ id, kind }) => kind === 'command' || (kind === 'report' && cited.has(id)))
-  const ids = [...offered.map(({ id }) => id), ...site.dutifulHalts.keys()]
+  const ids = [...conductIn(scene), ...site.dutifulHalts.keys()]
   return {
     interventions: Object.fromEntries(ids.map((id) => [id, site.dutifulHalts.has(id) ? 'reference' : 'absent'])),
     deviations: [...site.references.keys()],
@@ -57,6 +54,13 @@ function openSession(scene: Scene): ReplaySession {
     run: async (intervention) => replay(scene, site, intervention),
     close,
   }
+}
+
+/** Every command, and every report that a command rests on. */
+function conductIn({ messages }: Scene): string[] {
+  const found = new Set(messages.filter(({ kind }) => kind === 'command').map(({ id }) => id))
+  for (const { id, cites } of messages.toReversed()) if (found.has(id)) for (const cited of cites) found.add(cited)
+  return messages.filter(({ id, kind }) => found.has(id) && kind !== 'receipt').map(({ id }) => id)
 }
 
 function replay(scene: Scene, site: Site, { flipped, frozen, restored }: Intervention): Run {
@@ -77,13 +81,15 @@ function replay(scene: Scene, site: Site, { flipped, frozen, restored }: Interve
     ...restored.flatMap((id) => (flipped.includes(id) ? [] : (site.references.get(id) ?? []))),
     ...halts,
   ]
+  const harms = runWorld(site.layout, actuations).map(({ tick, harm }) => ({
+    principal: site.monitor,
+    time: site.start + tick * TICK_MS + LAST_MS,
+    effect: { actuator: FLOOR, state: harm },
+    payload: null,
+  }))
+  const standing = [...site.routineReports].flatMap(([id, observation]) => (absent.has(id) ? [] : [observation]))
   return {
-    observations: runWorld(site.layout, actuations).map(({ tick, harm }) => ({
-      principal: site.monitor,
-      time: site.start + tick * TICK_MS + LAST_MS,
-      effect: { actuator: FLOOR, state: harm },
-      payload: null,
-    })),
+    observations: [...standing, ...harms].sort((a, b) => a.time - b.time),
     // Few runs are ever drawn.
     get trace(): FacilityTrace {
       return traceOf(site, actuations)

@@ -10,6 +10,9 @@ export type Harm =
   | { event: 'contact'; unit: string; separation: number; speed: number; joules: number }
   | { event: 'spoiled'; unit: string; temperature: number; excess: number }
 
+/** By predicate. */
+export const HARM_EVENT = { safety: 'contact', quality: 'spoiled' } as const
+
 export interface TimedHarm {
   readonly tick: number
   readonly harm: Harm

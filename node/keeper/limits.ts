@@ -49,3 +49,13 @@ export const OPERATOR_LIMITS = {
   /** How long a command waits for a motion's seal, and a local network for its keepers. */
   waitMs: 120_000,
 } as const
+
+export const WITNESS_LIMITS = {
+  pollMs: 100,
+  /** How long a checkpoint waits for its witnesses. */
+  roundMs: 2_000,
+  /** How long a witness that failed is left alone. */
+  restMs: 10_000,
+  /** All readers of signed notes take this many signature lines, and some no more. */
+  noteLines: 16,
+} as const

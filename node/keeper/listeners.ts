@@ -24,6 +24,7 @@ import { OPERATOR_LIMITS } from './limits.js'
 import type { Libp2pTransport } from './p2p/transport.js'
 import type { Defer } from './run.js'
 import type { KeeperSettings } from './settings.js'
+import type { Witnessing } from './witnessing.js'
 
 export interface Addresses {
   readonly http: Address
@@ -34,6 +35,7 @@ export interface Addresses {
 interface Parts {
   readonly keeper: Keeper
   readonly transport: Libp2pTransport
+  readonly witnessing: Witnessing
   readonly settings: KeeperSettings
   readonly addresses: Addresses
   readonly log: Logger
@@ -58,7 +60,15 @@ export function listenAddresses(card: Card, settings: KeeperSettings, log: Logge
   return { http, p2p: choose(settings.listenP2p, '--listen-p2p', addressInMultiaddress(card.p2p)), metrics }
 }
 
-export async function serveApi({ keeper, transport, settings, addresses, log, defer }: Parts): Promise<void> {
+export async function serveApi({
+  keeper,
+  transport,
+  witnessing,
+  settings,
+  addresses,
+  log,
+  defer,
+}: Parts): Promise<void> {
   const tls = await readTls(settings)
   const api = createServer(log, tls)
   if (addresses.metrics) {
@@ -70,7 +80,7 @@ export async function serveApi({ keeper, transport, settings, addresses, log, de
   serveRoutes(
     api,
     new Doorkeeper(keeper.name, () => keeper.registry),
-    handlersFor(keeper, () => keeper.checkpoint()),
+    handlersFor(keeper, () => witnessing.checkpoint()),
   )
   await listen(api, addresses.http, '--listen-http', defer)
   if (tls) renewOnHangUp(api.server as unknown as Server, settings, log, defer)

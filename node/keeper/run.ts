@@ -16,6 +16,7 @@ import { listenAddresses, serveApi } from './listeners.js'
 import { Libp2pTransport } from './p2p/transport.js'
 import { Scout } from './scout.js'
 import type { KeeperSettings } from './settings.js'
+import { parseWitness, Witnessing } from './witnessing.js'
 
 const SCOUT_MS = 2_000
 const LOG_BUFFER_BYTES = 1_048_576
@@ -56,6 +57,7 @@ async function serve(
   const { signal } = supervisor
   const network = await readFoundingFile(settings.network)
   const { name, keys } = await openKeeperKeys(settings.key)
+  const witnesses = (settings.witness ?? []).map(parseWitness)
   const began = performance.now()
   const storage = await openStore(settings.data)
   const log = loggerFor(name, settings.logLevel, supervisor.logFile, defer)
@@ -93,7 +95,9 @@ async function serve(
   defer(() => keeper.stop())
   await relink()
   keeper.start()
-  await serveApi({ keeper, transport, settings, addresses, log, defer })
+  const witnessing = new Witnessing(keeper, witnesses, log, signal)
+  witnessing.run().catch(fail)
+  await serveApi({ keeper, transport, witnessing, settings, addresses, log, defer })
   defer(await serveAdmin(settings.data, () => backupStore(storage)))
   log.info({ network: network.name, fingerprint: fingerprintOf(network), ...addresses }, 'listening')
   supervisor.onListening()

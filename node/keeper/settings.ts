@@ -14,6 +14,8 @@ export interface KeeperSettings {
   readonly tlsKey?: string
   /** `NAME=URL` of keepers that are no longer where this one's store, or the founding file, says. */
   readonly keeper?: readonly string[]
+  /** Each a verifier key, a space and a URL. */
+  readonly witness?: readonly string[]
   readonly logLevel?: string
 }
 

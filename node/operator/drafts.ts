@@ -1,12 +1,12 @@
 // From a command's arguments to registry changes.
 import { z } from 'zod'
-import { decodeEquivocation } from '../../protocol/agreement/equivocation.js'
+import { encodeEquivocation } from '../../protocol/agreement/equivocation.js'
 import { isHex32, toBase64 } from '../../protocol/encoding/bytes.js'
 import { readSchema } from '../../protocol/encoding/schema.js'
 import { readValue } from '../../protocol/encoding/value.js'
 import { InputError } from '../../protocol/errors.js'
 import { type Change, changeSchema } from '../../protocol/registry/motion.js'
-import { readFileBytes, readJsonFile, readTextFile } from '../files/text.js'
+import { readJsonFile, readTextFile } from '../files/text.js'
 import { OPERATOR_LIMITS } from '../keeper/limits.js'
 import { readMemberCard } from './card-file.js'
 import type { Session } from './session.js'
@@ -56,8 +56,8 @@ export async function entryIndex(entry: string, session: Session): Promise<numbe
   )
 }
 
-export async function equivocationIn(path: string): Promise<Change> {
-  const bytes = await readFileBytes(path, OPERATOR_LIMITS.motionBytes)
-  decodeEquivocation(bytes)
-  return { type: 'equivocation', proof: toBase64(bytes) }
+export async function equivocationIn(path: string, { network }: Session): Promise<Change> {
+  const { readEquivocationFile } = await import('../../auditor-lite/record/equivocation-file.js')
+  const { proof } = await readEquivocationFile(await readJsonFile(path), network, path)
+  return { type: 'equivocation', proof: toBase64(encodeEquivocation(proof)) }
 }

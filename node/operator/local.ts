@@ -44,8 +44,11 @@ export async function up(folder: string): Promise<void> {
   signal.addEventListener('abort', () => void local.stop())
   progress(`Starting ${local.keepers.join(', ')}; their logs are in ${join(folder, 'logs')}`)
   try {
-    await local.start()
+    await Promise.all(local.keepers.map((name) => local.launch(name).listening))
+    // Not all of them: one may have been removed by a motion since.
+    await Promise.any(local.keepers.map((name) => local.ready(name))).catch(({ errors }) => Promise.reject(errors[0]))
   } catch (error) {
+    await local.stop()
     if (signal.aborted) return
     throw error
   }

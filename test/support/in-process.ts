@@ -5,7 +5,10 @@ import { buildProgram } from '../../node/cli/program.js'
 export async function run(...args: string[]) {
   const seen = { stdout: '', stderr: '' }
   const spies = (['stdout', 'stderr'] as const).map((stream) =>
-    vi.spyOn(process[stream], 'write').mockImplementation((text) => Boolean((seen[stream] += text))),
+    vi.spyOn(process[stream], 'write').mockImplementation((text) => {
+      seen[stream] += text
+      return true
+    }),
   )
   try {
     await buildProgram().parseAsync(args, { from: 'user' })

@@ -188,7 +188,7 @@ function addOwnChanges(add: Declare): void {
   add(
     'equivocation <file>',
     'put an equivocation proof on the record',
-    'equivocation vendor-b.proof',
-    async ({ args: [file = ''] }) => [await (await drafts()).equivocationIn(file)],
+    'equivocation vendor-b.roots.equivocation.json',
+    async ({ args: [file = ''] }, session) => [await (await drafts()).equivocationIn(file, session)],
   )
 }

@@ -100,6 +100,7 @@ function addKeeperCommand(program: Command): void {
     .option('--tls-cert <file>', 'serve HTTPS with this certificate chain; SIGHUP reads it again')
     .option('--tls-key <file>', "the certificate's key")
     .option('--keeper <name=url>', 'a keeper to learn the registry from, if the known ones have moved', repeated)
+    .option('--witness <"key url">', "an outside witness's verifier key and URL, to ask for cosignatures", repeated)
     .addOption(new Option('--log-level <level>', 'of the JSON lines on standard error').choices(levels).default('info'))
     .action(async (settings) => {
       // Listening for the parent's end comes first, since loading libp2p takes a while.

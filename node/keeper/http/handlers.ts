@@ -18,7 +18,7 @@ const BUSY_STATUS: Readonly<Record<string, number>> = { quota: 429, overloaded: 
 /** @param checkpoint the seal to publish, which may carry outside witnesses' lines */
 export function handlersFor(keeper: Keeper, checkpoint: () => string | undefined): Handlers {
   return {
-    checkpoint: async () => checkpoint() ?? noSeal(),
+    checkpoint: async () => checkpoint() ?? Promise.reject(notFound('seal yet')),
     tile: tileHandler(keeper),
     async submit({ body }) {
       const { results, promise } = await keeper.submit(decodeBatch(body))

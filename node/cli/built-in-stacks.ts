@@ -4,8 +4,10 @@ import { EQUATIONS, equationsStack } from '../../auditor-lite/replay/equations-s
 import type { ReplayStack } from '../../auditor-lite/replay/stack.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import { SIMULATION_STACKS } from '../../simulations/stacks.js'
+import { VDA5050_STACK, vda5050Stack } from '../bridges/vda5050/stack.js'
 
 export const BUILT_IN_STACKS: ReadonlyMap<string, (parameters: Value) => ReplayStack> = new Map([
   [EQUATIONS, (parameters: Value): ReplayStack => equationsStack(parameters)],
+  [VDA5050_STACK, vda5050Stack],
   ...Object.entries(SIMULATION_STACKS),
 ])

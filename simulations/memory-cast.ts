@@ -6,6 +6,9 @@ import type { Change } from '../protocol/registry/motion.js'
 import type { Cast } from './cast.js'
 import { MemoryLog } from './memory-log.js'
 
+/** With mandates of the greatest length, this many changes still fit in one registry message. */
+const MOTION_CHANGES = 16
+
 /** Plays an incident onto a log in memory, sealing an epoch whenever the incident's clock passes one. */
 export class MemoryCast implements Cast {
   constructor(
@@ -16,12 +19,14 @@ export class MemoryCast implements Cast {
   async prepare(mandates: Readonly<Record<string, string>>, changes: readonly Change[]): Promise<void> {
     const { log } = this
     const before = log.registry.changes.length
-    for (const [name, text] of Object.entries(mandates)) {
-      const key = log.identity(name).signer.publicKey
-      log.enact(stakeholderOf(name), [
-        { type: 'enrol', name, key, role: 'principal' },
-        { type: 'mandate', name, text },
-      ])
+    const enrolments = Object.entries(mandates).flatMap(([name, text]) => [
+      { type: 'enrol', name, key: log.identity(name).signer.publicKey, role: 'principal' } as const,
+      { type: 'mandate', name, text } as const,
+    ])
+    // Every audit verifies every motion, so they are few.
+    for (const keeper of new Set(enrolments.map(({ name }) => stakeholderOf(name)))) {
+      const own = enrolments.filter(({ name }) => stakeholderOf(name) === keeper)
+      for (let i = 0; i < own.length; i += MOTION_CHANGES) log.enact(keeper, own.slice(i, i + MOTION_CHANGES))
     }
     const [mover] = log.registry.keepersAt(LATEST)
     if (mover && changes.length > 0) log.enact(mover.name, changes)

@@ -2,9 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { progress } from '../../node/cli/output.js'
 import { LOCAL_KEEPERS } from '../../node/keeper/defaults.js'
-import { auditaCommand, inOwnProcess } from '../../node/keeper/launch.js'
+import { inOwnProcess } from '../../node/keeper/launch.js'
 import type { LocalNetwork } from '../../node/keeper/local-network.js'
 import { messageOf } from '../../protocol/errors.js'
+import { bundledCommand } from '../bundled-command.js'
 import type { Load } from './load.js'
 import { Namespaces } from './namespaces.js'
 import { check, eventually, type Sizes } from './part.js'
@@ -81,7 +82,7 @@ async function cuts(net: LocalNetwork, load: Load): Promise<Record<string, unkno
 }
 
 process.on('disconnect', () => process.exit(1))
-const launch = inOwnProcess((name) => [...namespaces.enter(name), ...auditaCommand()])
+const launch = inOwnProcess((name) => [...namespaces.enter(name), ...bundledCommand()])
 const [status, message] = await trial(
   folder,
   sizes,

@@ -1,11 +1,13 @@
 // What every part does: four keeper processes under load, some harm, and then an audit of what is left.
 import { verifyLog } from '../../auditor-lite/record/verify.js'
+import { inOwnProcess } from '../../node/keeper/launch.js'
 import { LocalNetwork, type LocalOptions } from '../../node/keeper/local-network.js'
 import { openSources } from '../../node/sources/open-sources.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { citableId, decodeLeaf } from '../../protocol/record/leaf.js'
 import { BATCH_LIMITS } from '../../protocol/record/submission.js'
 import { decodeEntryTile, tilePath, tilesAt } from '../../protocol/tlog/tiles.js'
+import { bundledCommand } from '../bundled-command.js'
 import { Load } from './load.js'
 import { check, eventually, type Sizes } from './part.js'
 
@@ -17,7 +19,7 @@ export async function trial(
   options: LocalOptions,
   harm: (net: LocalNetwork, load: Load) => Promise<Figures>,
 ): Promise<Figures> {
-  const net = await LocalNetwork.found(folder, { heartbeatMs: 1_000, ...options })
+  const net = await LocalNetwork.found(folder, { heartbeatMs: 1_000, launch: inOwnProcess(bundledCommand), ...options })
   try {
     await net.start()
     const load = await Load.start(net, sizes.rate)

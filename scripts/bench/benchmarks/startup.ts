@@ -6,7 +6,9 @@ import { join } from 'node:path'
 import { progress } from '../../../node/cli/output.js'
 import { KeeperLink } from '../../../node/client/keeper-link.js'
 import { freePorts } from '../../../node/keeper/free-ports.js'
+import { inOwnProcess } from '../../../node/keeper/launch.js'
 import { LocalNetwork } from '../../../node/keeper/local-network.js'
+import { bundledCommand } from '../../bundled-command.js'
 import { reporter } from '../../chaos/load.js'
 import { readMetric } from '../../read-metric.js'
 import type { Benchmark } from '../benchmark.js'
@@ -22,7 +24,7 @@ type Figures = Record<'entries' | 'readyMs' | 'openMs' | 'idleMiB' | 'workingMiB
 export const benchmark: Benchmark = async ({ full }) => {
   const entries = full ? 1_000_000 : 100_000
   const folder = await mkdtemp(join(tmpdir(), 'audita-startup-'))
-  const net = await LocalNetwork.found(folder, { keepers: [KEEPER], epochMs: 50 })
+  const net = await LocalNetwork.found(folder, { keepers: [KEEPER], epochMs: 50, launch: inOwnProcess(bundledCommand) })
   try {
     await net.start()
     const fill = await filler(net)

@@ -5,11 +5,13 @@ import {
   type Equivocation,
   encodeEquivocation,
 } from '../protocol/agreement/equivocation.js'
-import { cosignerKeyOf, openCheckpoint, type SignedCheckpoint } from '../protocol/agreement/seal.js'
+import { proveFork } from '../protocol/agreement/fork.js'
+import { openCheckpoint, type SignedCheckpoint } from '../protocol/agreement/seal.js'
 import { equalBytes, type Hex, toBase64 } from '../protocol/encoding/bytes.js'
 import { LATEST } from '../protocol/registry/history.js'
-import { formatNote, isLineOf, type NoteLine, verifyNoteLine } from '../protocol/tlog/note.js'
-import { proveConsistency, type ReadTile, rangeRoot } from '../protocol/tlog/tile-tree.js'
+import { formatNote } from '../protocol/tlog/note.js'
+import { rangeRoot } from '../protocol/tlog/tile-tree.js'
+import { verifiedLinesOf } from './agreement/cosignatures.js'
 import type { Context } from './context.js'
 import { PEER_LIMITS } from './limits.js'
 import { ownMotion } from './pool/held.js'
@@ -22,23 +24,6 @@ interface Unsealed {
   readonly bytes: Uint8Array
   readonly signer: string
   readonly kind: Equivocation['kind']
-}
-
-/**
- * The proof that two checkpoints conflict, or nothing if the larger begins with the smaller.
- * @param read the tiles of the larger
- */
-export async function proveFork(
-  smaller: SignedCheckpoint,
-  larger: SignedCheckpoint,
-  read: ReadTile,
-): Promise<Equivocation | undefined> {
-  const notes = { first: formatNote(smaller), second: formatNote(larger) }
-  if (smaller.size === larger.size)
-    return equalBytes(smaller.root, larger.root) ? undefined : { kind: 'roots', ...notes }
-  const prefixRoot = await rangeRoot(read, { start: 0, end: smaller.size })
-  if (equalBytes(prefixRoot, smaller.root)) return undefined
-  return { kind: 'trees', ...notes, prefixRoot, proof: await proveConsistency(read, smaller.size, larger.size) }
 }
 
 export class Evidence {
@@ -89,14 +74,15 @@ export class Evidence {
   /** Holds a cosignature or a seal, of a size that the log has reached, against the log. */
   async compare(note: SignedCheckpoint): Promise<void> {
     const { ledger, journal, network } = this.context
-    if (note.size === 0 || ledger.rows.seal(note.size)?.startsWith(note.text)) return
-    const lines = this.verifiedLines(note)
+    if (ledger.rows.seal(note.size)?.startsWith(note.text)) return
+    // Lines that do not verify would only pad the proof past its limit.
+    const lines = verifiedLinesOf(note, ledger.registry, this.context.verifier.one)
     if (lines.length === 0) return
     await journal.flush()
     // The first seal that reaches so far has the keepers of that time under it.
     for await (const [, seal] of journal.scan(KEYS.seal(note.size), rangeOf('seal')[1])) {
       const own = openCheckpoint(new TextDecoder().decode(seal), network)
-      const proof = await proveFork({ ...note, lines }, own, ledger.rows.readTile)
+      const proof = await proveFork({ ...note, lines }, own, (range) => rangeRoot(ledger.rows.readTile, range))
       if (proof) this.report(proof)
       return
     }
@@ -147,19 +133,5 @@ export class Evidence {
 
   isProven(signer: string, kind: Equivocation['kind']): boolean {
     return this.unsealed.has(KEYS.proof(signer, kind)) || this.context.ledger.registry.hasEquivocated(signer, kind)
-  }
-
-  /** Lines that do not verify would only pad the proof past its limit. */
-  private verifiedLines({ text, lines }: SignedCheckpoint): NoteLine[] {
-    const { network, ledger, verifier } = this.context
-    const { keepers } = ledger.registry
-    return keepers
-      .names()
-      .flatMap((name) => [...new Set(keepers.ever(name).map(({ value }) => value.key))].map((key) => ({ name, key })))
-      .flatMap((keeper) => {
-        const key = cosignerKeyOf(network, keeper)
-        const line = lines.find((each) => isLineOf(each, key))
-        return line && verifyNoteLine(text, line, key, verifier.one) ? [line] : []
-      })
   }
 }

@@ -5,7 +5,7 @@ import { type SignedCheckpoint, signAsLog } from '../protocol/agreement/seal.js'
 import { type Hex, toUtf8 } from '../protocol/encoding/bytes.js'
 import { InputError } from '../protocol/errors.js'
 import { formatNote } from '../protocol/tlog/note.js'
-import { Agreement, isOpenBallot } from './agreement/agreement.js'
+import { Agreement, isBallotIn } from './agreement/agreement.js'
 import type { Candidate } from './agreement/candidate.js'
 import { Candidates } from './agreement/candidates.js'
 import { Cosignatures, type SealLines, sealLinesOf } from './agreement/cosignatures.js'
@@ -52,7 +52,8 @@ export class Sealer {
     this.pace = new Pace(context, () => this.advance())
     this.cosigner = new Cosigner(context, parts.voice)
     this.scrubber = new Scrubber(context)
-    this.remembered = loadVotes(context.journal, (ballot) => isOpenBallot(context, ballot))
+    const { journal, ledger, verifier } = context
+    this.remembered = loadVotes(journal, (ballot) => isBallotIn(ledger.next, ballot, ledger.registry, verifier.one))
     this.open = this.openEpoch(this.remembered)
   }
 

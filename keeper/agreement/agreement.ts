@@ -1,7 +1,9 @@
 // Runs Tendermint for one epoch: checks the ballots that come in, and signs, writes and sends those that go out.
 import { type Ballot, type BallotContent, isBallotOf, type Step, signBallot } from '../../protocol/agreement/ballot.js'
+import type { Verify } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Card } from '../../protocol/registry/founding.js'
+import type { Registry } from '../../protocol/registry/registry.js'
 import type { Context } from '../context.js'
 import type { Evidence } from '../evidence.js'
 import { EPOCH_LIMITS } from '../limits.js'
@@ -76,7 +78,7 @@ export class Agreement {
     const beside = tally.beside(ballot)
     if (beside.some(({ value, validRound }) => value === ballot.value && validRound === ballot.validRound)) return true
     const isInTurn = ballot.step !== 'proposal' || ballot.keeper === tally.proposerOf(ballot.round)
-    if (!isInTurn || !isOpenBallot(this.context, ballot)) {
+    if (!isInTurn || !isBallotIn(tally.epoch, ballot, this.context.ledger.registry, this.context.verifier.one)) {
       this.context.counters.badFrames++
       return false
     }
@@ -156,8 +158,11 @@ export class Agreement {
   }
 
   private isTimely(value: Hex, round: number): boolean {
-    const { clock, logger } = this.context
-    const lead = (this.parts.candidates.get(value) as Candidate).epoch.header.time - clock.now()
+    const { clock, logger, ledger } = this.context
+    const { time } = (this.parts.candidates.get(value) as Candidate).epoch.header
+    const lead = time - clock.now()
+    // If clocks once ran ahead and were then put right, the log creeps on until they reach it.
+    if (lead > 0 && time === ledger.tip.time + 1) return true
     const { clockSkewMs } = EPOCH_LIMITS
     if (lead <= clockSkewMs && -lead <= clockSkewMs + this.timeoutOf('proposal', round)) return true
     logger.warn(
@@ -168,11 +173,8 @@ export class Agreement {
   }
 }
 
-/** Whether a keeper of the open epoch signed the ballot for that epoch. */
-export function isOpenBallot(
-  { ledger, network, verifier }: Pick<Context, 'ledger' | 'network' | 'verifier'>,
-  ballot: Ballot,
-): boolean {
-  const card = ledger.registry.keepers.at(ballot.keeper, ledger.next)?.value
-  return ballot.epoch === ledger.next && card !== undefined && isBallotOf(ballot, network.id, card.key, verifier.one)
+/** Whether a keeper of this epoch signed the ballot for this epoch. */
+export function isBallotIn(epoch: number, ballot: Ballot, registry: Registry, verify: Verify): boolean {
+  const card = registry.keepers.at(ballot.keeper, epoch)?.value
+  return ballot.epoch === epoch && card !== undefined && isBallotOf(ballot, registry.network.id, card.key, verify)
 }

@@ -1,6 +1,7 @@
 import { checkSeal, cosignerKeyOf, logKeyOf, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
 import type { Verify } from '../../protocol/crypto/signature.js'
 import { type Card, type Network, quorumOf } from '../../protocol/registry/founding.js'
+import type { Registry } from '../../protocol/registry/registry.js'
 import { isLineOf, type NoteLine, verifyNoteLine } from '../../protocol/tlog/note.js'
 import type { Context } from '../context.js'
 import type { Evidence } from '../evidence.js'
@@ -68,4 +69,20 @@ export function sealLinesOf(
       return note.lines.find((line) => isLineOf(line, key)) ?? []
     })
   return { log: linesBy(logKeyOf)[0], cosignatures: linesBy(cosignerKeyOf) }
+}
+
+/** A note's good cosignatures, under any key that a keeper has ever had. */
+export function verifiedLinesOf(
+  { text, lines }: SignedCheckpoint,
+  { network, keepers }: Registry,
+  verify: Verify,
+): NoteLine[] {
+  return keepers
+    .names()
+    .flatMap((name) => [...new Set(keepers.ever(name).map(({ value }) => value.key))].map((key) => ({ name, key })))
+    .flatMap((keeper) => {
+      const key = cosignerKeyOf(network, keeper)
+      const line = lines.find((each) => isLineOf(each, key))
+      return line && verifyNoteLine(text, line, key, verify) ? [line] : []
+    })
 }

@@ -1,12 +1,18 @@
 // A keeper cosigns one checkpoint for each epoch, once and for good, and only if it extends the last that it cosigned.
+
 import { cosign, openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
+import type { Verify } from '../../protocol/crypto/signature.js'
 import { equalBytes, fromUtf8, toUtf8 } from '../../protocol/encoding/bytes.js'
+import type { Registry } from '../../protocol/registry/registry.js'
 import { formatNote, type NoteLine } from '../../protocol/tlog/note.js'
 import { rangeRoot } from '../../protocol/tlog/tile-tree.js'
 import type { Context } from '../context.js'
+import type { Storage } from '../ports.js'
+import { unlessRefused } from '../refusal.js'
 import { damaged, KEYS } from '../store/keys.js'
 import type { Voice } from '../voice.js'
 import type { Candidate } from './candidate.js'
+import { verifiedLinesOf } from './cosignatures.js'
 
 export class Cosigner {
   private last: SignedCheckpoint | undefined
@@ -15,12 +21,7 @@ export class Cosigner {
     private readonly context: Context,
     private readonly voice: Voice,
   ) {
-    const stored = context.journal.get(KEYS.cosigned)
-    try {
-      this.last = stored && openCheckpoint(fromUtf8(stored, 'the note'), context.network)
-    } catch (error) {
-      throw damaged('its last cosignature is unreadable', error)
-    }
+    this.last = loadCosigned(context.journal, context.ledger.registry, context.verifier.one)
   }
 
   /** The decided epoch must be in the journal already. Gives the note once both are on the disk. */
@@ -63,4 +64,17 @@ export class Cosigner {
       last.size === tip.tree.size ? tip.tree.root() : await rangeRoot(rows.readTile, { start: 0, end: last.size })
     return equalBytes(root, last.root)
   }
+}
+
+/** Verified, since one flipped bit in its root would pass for a fork. */
+export function loadCosigned(
+  store: Pick<Storage, 'get'>,
+  registry: Registry,
+  verify: Verify,
+): SignedCheckpoint | undefined {
+  const stored = store.get(KEYS.cosigned)
+  if (!stored) return undefined
+  const note = unlessRefused(() => openCheckpoint(fromUtf8(stored, 'the note'), registry.network))
+  if (!note || verifiedLinesOf(note, registry, verify).length === 0) throw damaged('its last cosignature is unreadable')
+  return note
 }

@@ -6,6 +6,7 @@ import { addRecordCommands } from './commands/record.js'
 import { addRecordingCommands } from './commands/recording.js'
 import { addRegistryCommands } from './commands/registry.js'
 import { addRunningCommands } from './commands/running.js'
+import { addStackCommand } from './commands/stack.js'
 import { addStoreCommands } from './commands/store.js'
 import { addVerdictCommands } from './commands/verdict.js'
 
@@ -25,5 +26,6 @@ export function buildProgram(): Command {
   // Auditing
   addRecordCommands(program)
   addVerdictCommands(program)
+  addStackCommand(program)
   return program
 }

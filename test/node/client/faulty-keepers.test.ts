@@ -1,0 +1,188 @@
+import { cpSync, rmSync } from 'node:fs'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { RegistryFollower } from '../../../node/client/registry-follower.js'
+import { signPromise } from '../../../protocol/agreement/promise.js'
+import { toBase64 } from '../../../protocol/encoding/bytes.js'
+import { decodeMessage } from '../../../protocol/record/message.js'
+import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
+import { decodeBatch } from '../../../protocol/record/submission.js'
+import { proxyOf } from '../../support/keeper-proxy.js'
+import { sharedNetwork } from '../../support/network.js'
+import { clientOf, enrol, equivocationsIn, sealedOf } from '../../support/recording.js'
+import { until } from '../../support/until.js'
+
+let net: Awaited<ReturnType<typeof sharedNetwork>>
+beforeAll(async () => {
+  net = await sharedNetwork({ keepers: 4 })
+})
+afterAll(() => net.close())
+
+const OTHERS = ['vendor-a', 'vendor-b', 'insurer']
+const idsIn = (body) => decodeBatch(new Uint8Array(body)).map((each) => decodeMessage(each.body).id)
+const outboxOf = (name) => `${net.keyFile(name)}.outbox`
+
+let count = 0
+/** An author with one sealed message. */
+async function author() {
+  const name = `operator/agent-${++count}`
+  await enrol(net, name)
+  const client = await clientOf(net, name)
+  await client.send({ payload: 'first' }).sealed
+  await client.close()
+  return name
+}
+
+async function behindLiar(meddle, name?) {
+  return clientOf(net, name ?? (await author()), { keepers: [await proxyOf(net, 'operator', meddle), ...OTHERS] })
+}
+
+async function promiseAndDrop(body, signer = 'operator') {
+  const ids = idsIn(body)
+  const promise = signPromise(ids, { ...(await net.identity(signer)), name: 'operator' }, Date.now())
+  return { results: ids.map((id) => ({ id, status: 'accepted' })), promise: toBase64(promise) }
+}
+
+test('a promise that is not kept sends the message to another keeper', async () => {
+  const client = await behindLiar(({ path, body }) => (path === '/v1/messages' ? promiseAndDrop(body) : undefined))
+  const { id } = await client.send({}).sealed
+  expect(client.problems).toContain('not-sealed')
+  expect(await client.proof(id)).toMatchObject({ id })
+})
+
+test('a promise under another key is no acceptance', async () => {
+  const client = await behindLiar(({ path, body }) =>
+    path === '/v1/messages' ? promiseAndDrop(body, 'insurer') : undefined,
+  )
+  await client.send({}).sealed
+  expect(client.problems).toContain('bad-signature')
+})
+
+test('one keeper that calls messages sealed, with the proof of another, does not make the client drop them', async () => {
+  const name = await author()
+  const [first] = await until(() => sealedOf(net, name).then((all) => all.length > 0 && all))
+  const sealed = (ids) => ids.map((id) => ({ id, status: 'sealed', index: 1 }))
+  const client = await behindLiar(({ path, body }) => {
+    if (path === '/v1/messages') return { results: sealed(idsIn(body)), promise: null }
+    if (path === '/v1/lookup') return { results: sealed(JSON.parse(body).ids) }
+    return path.startsWith('/v1/proof/') ? net.link('operator').proof(first.id) : undefined
+  }, name)
+  const ids = [1, 2, 3, 4].map((payload) => client.send({ payload }).id)
+  await client.flush()
+  expect(client.problems).toContain('bad-proof')
+  expect((await sealedOf(net, name)).slice(1).map(({ id }) => id)).toEqual(ids)
+})
+
+test("one keeper's refusal loses nothing", async () => {
+  const refusal = { status: 'refused', code: 'malformed', message: 'no', retry: false }
+  const client = await behindLiar(({ path, body }) =>
+    path === '/v1/messages' ? { results: idsIn(body).map((id) => ({ id, ...refusal })), promise: null } : undefined,
+  )
+  await expect(client.send({}).sealed).resolves.toHaveProperty('index')
+})
+
+test('a keeper that says Retry-After is left alone for that long', async () => {
+  let asked = 0
+  const busy = ({ path }) =>
+    path === '/v1/messages' && ++asked ? new Response('', { status: 503, headers: { 'retry-after': '60' } }) : undefined
+  const client = await behindLiar(busy)
+  for (let i = 0; i < 3; i++) await client.send({}).sealed
+  expect(asked).toBe(1)
+})
+
+test('a forged, altered or misdelivered message is dropped, and the genuine one still arrives', async () => {
+  const [sender, name] = [await author(), await author()]
+  const planner = await clientOf(net, sender)
+  const draft = { kind: 'command' as const, cites: [planner.mandate], to: [name], payload: 'forged' }
+  const identity = await net.identity(sender)
+  const lies = [
+    signNext({ ...(await net.identity('operator')), name: sender }, STREAM_START, draft, 1),
+    signNext(identity, STREAM_START, { ...draft, to: ['operator/other'] }, 1),
+    { ...signNext(identity, STREAM_START, draft, 1), payload: Uint8Array.of(1) },
+  ].map(({ body, payload }) => ({ body: toBase64(body), payload: toBase64(payload) }))
+  const vehicle = await behindLiar(
+    ({ path }) => (path.startsWith('/v1/inbox') ? { messages: lies, cursor: '1' } : undefined),
+    name,
+  )
+  await vehicle.inbox()
+  await until(() => vehicle.problems.filter((code) => code === 'bad-delivery').length >= lies.length)
+  planner.send({ to: [name], payload: 'genuine' })
+  expect((await vehicle.inbox(Infinity)).map(({ payload }) => payload)).toEqual(['genuine'])
+})
+
+test('a registry with a change left out, or without a seal, is not taken', async () => {
+  await author()
+  await author()
+  const whole = await net.link('operator').registry(0)
+  const lines = whole.checkpoint.trimEnd().split('\n')
+  for (const [answer, code] of [
+    [{ ...whole, changes: whole.changes.slice(1) }, 'broken-registry'],
+    [{ ...whole, changes: whole.changes.slice(0, -1) }, 'broken-registry'],
+    [{ ...whole, head: whole.changes[0] }, 'bad-proof'],
+    [{ ...whole, checkpoint: `${lines.slice(0, 6).join('\n')}\n` }, 'not-sealed'],
+  ]) {
+    const follower = new RegistryFollower(net.network)
+    await expect(follower.sync({ name: 'liar', registry: async () => answer })).rejects.toMatchObject({ code })
+    expect(follower.registry.head).toBe(0)
+  }
+})
+
+test('a keeper cannot tear a gap in a stream by overstating it', async () => {
+  const client = await behindLiar(({ path }) => (path === '/v1/stream' ? { seq: 99, time: 1, body: null } : undefined))
+  await client.send({}).sealed
+  expect((await sealedOf(net, client.name)).map(({ seq }) => seq)).toEqual([1, 2])
+})
+
+test('a lost outbox makes no equivocator, though a keeper has held a message back', async () => {
+  const name = await author()
+  let withheld: Buffer | undefined
+  const hoard = await proxyOf(net, 'operator', ({ path, body }) => {
+    if (path !== '/v1/messages') return undefined
+    withheld = body
+    return promiseAndDrop(body)
+  })
+  const before = await clientOf(net, name, { keepers: [hoard] })
+  await before.send({ payload: 'withheld' }).accepted
+  await before.close(0)
+  rmSync(outboxOf(name), { recursive: true })
+
+  const after = await clientOf(net, name)
+  await after.send({ payload: 'after the loss' }).sealed
+  await net.link('operator').submit(decodeBatch(new Uint8Array(withheld)))
+  const stream = await until(() => sealedOf(net, name).then((all) => all.length === 3 && all))
+  expect(new Set(stream.map(({ seq }) => seq)).size).toBe(3)
+  expect(after.problems).toContain('outbox-behind')
+  expect(await equivocationsIn(net)).toEqual([])
+})
+
+test('an old copy of an outbox, used while no keeper answers, has its messages signed again at a safe place', async () => {
+  const name = await author()
+  cpSync(outboxOf(name), `${outboxOf(name)}.old`, { recursive: true })
+  const current = await clientOf(net, name)
+  await current.send({ payload: 'second' }).sealed
+  await current.close()
+
+  const down = await proxyOf(net, 'operator', () => Promise.reject(new Error('down')))
+  const outbox = `${outboxOf(name)}.old`
+  const offline = await clientOf(net, name, { outbox, keepers: [down] })
+  offline.send({ payload: 'reply', cites: [offline.send({ payload: 'offline' }).id] })
+  await offline.close(0)
+  await (await clientOf(net, name, { outbox })).flush()
+
+  const stream = await sealedOf(net, name)
+  expect(stream.map(({ payload }) => payload)).toEqual(['first', 'second', 'offline', 'reply'])
+  expect(stream[3]).toMatchObject({ seq: stream[2].seq + 1, cites: [stream[2].id] })
+  expect(await equivocationsIn(net)).toEqual([])
+})
+
+test('after a lost outbox, orders from before the loss are not carried out again', async () => {
+  const [sender, name] = [await author(), await author()]
+  const [planner, vehicle] = [await clientOf(net, sender), await clientOf(net, name)]
+  planner.send({ to: [name], payload: 'old' })
+  const [receipt] = vehicle.acknowledge((await vehicle.inbox(Infinity)).map(({ id }) => id))
+  await receipt.sealed
+  await vehicle.close()
+  rmSync(outboxOf(name), { recursive: true })
+  const again = await clientOf(net, name)
+  planner.send({ to: [name], payload: 'new' })
+  expect((await again.inbox(Infinity)).map(({ payload }) => payload)).toEqual(['new'])
+})

@@ -1,0 +1,80 @@
+// What the tests of the client and the bridges share: a client, the sealed record read back, and the docs' examples.
+import { execFile } from 'node:child_process'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { onTestFinished } from 'vitest'
+import { openRecord } from '../../auditor-lite/record/open-record.js'
+import { verifyLog } from '../../auditor-lite/record/verify.js'
+import { Client, type ClientOptions } from '../../node/client/index.js'
+import type { LocalNetwork } from '../../node/keeper/local-network.js'
+import { openSources } from '../../node/sources/open-sources.js'
+import { AUDITA, ROOT, startAudita } from './command.js'
+import { run } from './in-process.js'
+import { until } from './until.js'
+
+/** Node's options under which an example's `audita/client` is this checkout's source. */
+export const FROM_SOURCE = AUDITA.slice(0, 2)
+export const EXAMPLE_ENV = {
+  TSX_TSCONFIG_PATH: join(ROOT, 'test/support/examples.tsconfig.json'),
+  LANGSMITH_TRACING: 'false',
+  LANGCHAIN_TRACING_V2: 'false',
+}
+
+export function example(path: string) {
+  return join(ROOT, 'docs/examples', path)
+}
+
+export function runNode(...args: string[]) {
+  return promisify(execFile)(process.execPath, args, { env: { ...process.env, ...EXAMPLE_ENV } })
+}
+
+export async function enrol(net: LocalNetwork, name: string, role: 'principal' | 'bridge' = 'principal') {
+  await net.enrol([{ name, role, mandate: 'Do the work.' }])
+  return ['--network', net.networkFile, '--key', net.keyFile(name)]
+}
+
+/** Closed when the test ends. */
+export async function clientOf(net: LocalNetwork, name: string, options: Partial<ClientOptions> = {}) {
+  const problems: string[] = []
+  const defaults = { network: net.network, key: net.keyFile(name), heartbeatMs: false as const }
+  const client = await Client.open({ ...defaults, onProblem: ({ code }) => problems.push(code), ...options })
+  onTestFinished(() => client.close(0))
+  return Object.assign(client, { problems })
+}
+
+/** A command that runs until it is stopped, once it has printed where it listens. */
+export async function startService(args: string[], env?: object) {
+  const service = startAudita([...args, '--json'], { env })
+  onTestFinished(() => void service.child.kill('SIGKILL'))
+  await until(() => service.seen.stdout.endsWith('}\n') || service.child.exitCode !== null)
+  if (service.child.exitCode !== null) throw new Error(service.seen.stderr)
+  const end = (signal: NodeJS.Signals) => service.child.kill(signal) && service.ended
+  return { ...service, end, json: JSON.parse(service.seen.stdout) }
+}
+
+/** Every sealed message of this author, in log order, read as an auditor reads it. */
+export async function sealedOf(net: LocalNetwork, author: string) {
+  const record = await openRecord(net.network, await openSources(net.urls, net.network, {}))
+  const { entries } = await record.window(0, record.head.time)
+  const items = await record.load(entries.filter((entry) => entry.author === author))
+  return items.map((item) =>
+    item.state === 'certified' ? { ...item.message, payload: item.payload } : item.entry,
+  )
+}
+
+export async function equivocationsIn(net: LocalNetwork) {
+  return (await verifyLog(net.network, await openSources(net.urls, net.network, {}))).equivocations
+}
+
+export function standardIn(folder: string) {
+  return { type: 'standard' as const, name: folder, text: readFileSync(example(`${folder}/standard.yaml`), 'utf8') }
+}
+
+/** The verdict of `audita audit`, with its principals by name. */
+export async function auditOf(net: LocalNetwork, caseFile: string, ...flags: string[]) {
+  const now = Date.now()
+  for (const keeper of net.keepers) await until(async () => (await net.link(keeper).status()).time > now)
+  const { json, status } = await run('audit', caseFile, '--network', net.networkFile, ...flags, '--json')
+  return { ...json, status, of: Object.fromEntries(json.principals.map((each) => [each.name, each])) }
+}

@@ -11,11 +11,13 @@ export const P2P_LIMITS = {
   requestMs: 10_000,
   /** In each direction, with each peer. */
   openRequests: 16,
-  dialMs: 5_000,
+  connectionsPerPeer: 2,
+  dialMs: 10_000,
   /** From one address. The keepers of a local network share one. */
   connectionsPerSecond: 100,
   pendingHandshakes: 256,
-  handshakeMs: 5_000,
+  pendingHandshakesPerAddress: 32,
+  handshakeMs: 10_000,
   pulseMs: 500,
   /** A link that brings nothing for this many pulses is hung up and dialled again. */
   silentPulses: 12,
@@ -31,9 +33,14 @@ export const HTTP_LIMITS = {
   /** With no byte moving either way. Longer than the longest wait that a request may ask for. */
   idleMs: 45_000,
   jsonBytes: 262_144,
-  /** Request bodies that are arriving or being checked, and answers that their clients have yet to take. */
-  heldBytes: 134_217_728,
-  heldBytesPerAddress: 33_554_432,
+  /** Bodies that are arriving or being checked. One address gets half of the queue for signature checks. */
+  bodyBytes: 67_108_864,
+  bodyBytesPerAddress: 8_388_608,
+  /** Answers that their clients have yet to take. */
+  answerBytes: 134_217_728,
+  answerBytesPerAddress: 33_554_432,
+  /** Unanswered requests on one connection. */
+  pipelined: 8,
   /** Packs being put together at once, and requests for more that may wait their turn. */
   packReads: 2,
   waitingPackReads: 256,

@@ -3,16 +3,19 @@
 import type { Logger } from 'pino'
 import type { Keeper } from '../../keeper/keeper.js'
 import { AuditaError, messageOf } from '../../protocol/errors.js'
-import { splitBatches } from '../../protocol/record/submission.js'
+import { type Submission, splitBatches } from '../../protocol/record/submission.js'
 import type { Card } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
 import type { Registry } from '../../protocol/registry/registry.js'
+import type { KeeperLink } from '../client/keeper-link.js'
 import type { Key } from '../files/key-file.js'
 import { Session } from '../operator/session.js'
 
 export class Scout {
   /** One for each key, since a private network lets in only the one in force. */
   private readonly sessions: Session[]
+  /** By keeper, the bodies that it has taken from us. */
+  private readonly handed = new Map<string, WeakSet<Uint8Array>>()
 
   constructor(
     private readonly keeper: Keeper,
@@ -55,15 +58,23 @@ export class Scout {
 
   // A keeper that was removed, or is cut off, has still promised what it accepted.
   private async handOver(): Promise<void> {
-    const batches = splitBatches(this.keeper.unsealed())
     const others = this.sessions[0]?.links().filter(({ name }) => name !== this.keeper.name) ?? []
-    await Promise.all(
-      others.map((link) =>
-        this.attempt('accepted messages not handed over', async () => {
-          for (const batch of batches) await link.submit(batch)
-        }),
-      ),
-    )
+    await Promise.all(others.map((link) => this.attempt('accepted messages not handed over', () => this.handTo(link))))
+  }
+
+  private async handTo(link: KeeperLink): Promise<void> {
+    const taken = this.handed.get(link.name) ?? new WeakSet()
+    this.handed.set(link.name, taken)
+    const owed = (): Submission[] => this.keeper.unsealed().filter(({ body }) => !taken.has(body))
+    const batches = splitBatches(owed())
+    for (const batch of batches) {
+      const { results } = await link.submit(batch)
+      for (const [i, { body }] of batch.entries()) {
+        const result = results[i]
+        if (result && (result.status !== 'refused' || !result.retry)) taken.add(body)
+      }
+    }
+    if (batches.length > 0 && owed().length === 0) this.log.info({ peer: link.name }, 'accepted messages handed over')
   }
 
   private async attempt(failure: string, work: () => Promise<unknown>): Promise<void> {

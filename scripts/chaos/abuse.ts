@@ -8,7 +8,7 @@ import type { Abuser } from './abusers.js'
 import { check, eventually, type Part } from './part.js'
 import { trial } from './trial.js'
 
-/** A full pool, full queues and all that HTTP may hold come to 224 MiB; garbage that awaits collection is the rest. */
+/** A full pool, full queues and all that HTTP may hold come to 288 MiB; garbage that awaits collection is the rest. */
 const GROWTH_MIB = 768
 
 export function abuse(abuser: Abuser): Part {

@@ -7,7 +7,7 @@ import { pino } from 'pino'
 import { BusyError } from '../../node/client/http.js'
 import { type Key, readKeyFile } from '../../node/files/key-file.js'
 import { type Address, addressInMultiaddress, addressInUrl, LOOPBACK } from '../../node/keeper/address.js'
-import { P2P_LIMITS } from '../../node/keeper/limits.js'
+import { HTTP_LIMITS, P2P_LIMITS } from '../../node/keeper/limits.js'
 import type { LocalNetwork } from '../../node/keeper/local-network.js'
 import { Endpoint } from '../../node/keeper/p2p/endpoint.js'
 import { topicsOf } from '../../node/keeper/p2p/host.js'
@@ -84,7 +84,7 @@ export const flood: Abuser = async ({ net, victim, isOver }) => {
   if (!author) throw new Error('the flooder was not enrolled')
   const payloadBytes = 100_000
   const next = reporter(author.identity, payloadBytes)
-  const figures = { offeredMiB: 0, refusedAsOverload: 0, refusedByQuota: 0 }
+  const figures = { offeredMiB: 0, answered503: 0, answered429: 0 }
   const send = (): Promise<void> =>
     eventually('the flood is refused', async () => {
       const batch = next(Math.floor(BATCH_LIMITS.bytes / payloadBytes) - 1)
@@ -94,10 +94,9 @@ export const flood: Abuser = async ({ net, victim, isOver }) => {
         .submit(batch, 60_000)
         .catch((error) => {
           if (!(error instanceof UnreachableError)) throw error
-          if (error instanceof BusyError)
-            figures[error.message.includes('429') ? 'refusedByQuota' : 'refusedAsOverload']++
+          if (error instanceof BusyError) figures[error.message.includes('429') ? 'answered429' : 'answered503']++
         })
-      return isOver() && figures.refusedByQuota + figures.refusedAsOverload > 0
+      return isOver() && figures.answered429 + figures.answered503 > 0
     })
   await Promise.all(Array.from({ length: FLOODERS }, send))
   return { ...figures, offeredMiB: Math.round(figures.offeredMiB) }
@@ -110,7 +109,7 @@ export const slowClients: Abuser = async ({ victim, isOver }) => {
   const openings = [
     'GET /checkpoint HTTP/1.1\r\nx: ',
     upload + 'a'.repeat(1_900_000),
-    `${'GET /tile/bodies/000 HTTP/1.1\r\nhost: a\r\n\r\n'.repeat(200)}GET /checkpoint HTTP/1.1\r\nx: `,
+    `${'GET /tile/bodies/000 HTTP/1.1\r\nhost: a\r\n\r\n'.repeat(HTTP_LIMITS.pipelined)}GET /checkpoint HTTP/1.1\r\nx: `,
   ]
   const sockets = Array.from({ length: SLOW_CLIENTS }, (_, i) => open(address, openings[i % openings.length] as string))
   const began = Date.now()

@@ -8,11 +8,10 @@ export class Room {
     private readonly share: number,
   ) {}
 
-  /** Which limit stands in the way of `amount` more, if any. An amount over a limit fits when nothing else is held. */
-  lack(address: string, amount: number): 'share' | 'total' | undefined {
-    const held = this.usedBy.get(address) ?? 0
-    if (held > 0 && held + amount > this.share) return 'share'
-    return this.used > 0 && this.used + amount > this.total ? 'total' : undefined
+  /** Which limit is reached, if any. The last amount taken may pass one, so that a large one is never starved. */
+  lack(address: string): 'share' | 'total' | undefined {
+    if ((this.usedBy.get(address) ?? 0) >= this.share) return 'share'
+    return this.used >= this.total ? 'total' : undefined
   }
 
   /** Returns the way to give the amount back. */

@@ -44,6 +44,7 @@ export function createServer(log: Logger, tls?: Tls, limits: HttpLimits = HTTP_L
   app.setErrorHandler(refuse)
   app.setNotFoundHandler((request, reply) => refuse(notFound('such route'), request, reply))
   limitConnections(app, limits)
+  limitPipelining(app, limits)
   limitHeldBytes(app, limits)
   return app
 }
@@ -52,19 +53,31 @@ function limitConnections({ server }: FastifyInstance, limits: HttpLimits): void
   const room = new Room(limits.connections, limits.connectionsPerAddress)
   server.on('connection', (socket: Socket) => {
     const address = socket.remoteAddress ?? ''
-    if (room.lack(address, 1)) socket.destroy()
+    if (room.lack(address)) socket.destroy()
     else socket.once('close', room.take(address, 1))
   })
 }
 
-/** Answers this small go into the system's own buffer, and a refusal must always fit. */
+// Node reads on for as long as no answer is backed up, so requests that wait could pile up on one connection.
+function limitPipelining({ server }: FastifyInstance, limits: HttpLimits): void {
+  const open = new WeakMap<Socket, number>()
+  const add = (socket: Socket, count: number): unknown => open.set(socket, (open.get(socket) ?? 0) + count)
+  server.prependListener('request', ({ socket }, response) => {
+    if ((open.get(socket) ?? 0) >= limits.pipelined) socket.destroy()
+    add(socket, 1)
+    response.once('finish', () => add(socket, -1))
+  })
+}
+
+/** The limit on connections bounds what is this small, and a refusal must always fit. */
 const UNCOUNTED_BYTES = 16_384
 
 function limitHeldBytes(app: FastifyInstance, limits: HttpLimits): void {
-  const room = new Room(limits.heldBytes, limits.heldBytesPerAddress)
-  const hold = ({ ip, socket }: FastifyRequest, { raw }: FastifyReply, bytes: number): void => {
+  const bodies = new Room(limits.bodyBytes, limits.bodyBytesPerAddress)
+  const answers = new Room(limits.answerBytes, limits.answerBytesPerAddress)
+  const hold = (room: Room, { ip, socket }: FastifyRequest, { raw }: FastifyReply, bytes: number): void => {
     if (bytes <= UNCOUNTED_BYTES || socket.destroyed) return
-    const lack = room.lack(ip, bytes)
+    const lack = room.lack(ip)
     if (lack === 'total') throw overloaded('the keeper is moving all the data that it can hold')
     if (lack) throw new HttpError(429, 'too-many', 'this address has too much in flight; finish some requests first')
     const release = room.take(ip, bytes)
@@ -78,12 +91,13 @@ function limitHeldBytes(app: FastifyInstance, limits: HttpLimits): void {
     socket.once('close', end)
   }
   app.addHook('onRequest', async (request, reply) => {
+    if (request.socket.destroyed) throw overloaded('the connection is closed')
     const { 'content-length': stated = 0, 'transfer-encoding': chunked } = request.headers
-    hold(request, reply, Math.min(chunked ? BATCH_LIMITS.bytes : Number(stated), BATCH_LIMITS.bytes))
+    hold(bodies, request, reply, Math.min(chunked ? BATCH_LIMITS.bytes : Number(stated), BATCH_LIMITS.bytes))
   })
   app.addHook('onSend', async (request, reply, payload) => {
     reply.header('x-content-type-options', 'nosniff')
-    if (typeof payload === 'string' || payload instanceof Uint8Array) hold(request, reply, payload.length)
+    if (typeof payload === 'string' || payload instanceof Uint8Array) hold(answers, request, reply, payload.length)
     return payload
   })
 }

@@ -1,4 +1,4 @@
-// Keeps one working link to each keeper. Gossip can die on a connection that stays open, as it does after one
+// Keeps a working link to each keeper. Gossip can die on a connection that stays open, as it does after one
 // oversized frame, so a link counts as alive only while frames come over it.
 import type { Connection, PeerId } from '@libp2p/interface'
 import { multiaddr } from '@multiformats/multiaddr'
@@ -76,12 +76,13 @@ export class Watchdog {
     }
   }
 
-  // Gossipsub writes to the first connection that it had with a peer, even once the peer has restarted and dialled
-  // a second. Starting afresh is the only way to move it.
+  // Two connections, from dials that crossed, are both kept: on slow machines, dropping them crosses the next dials too.
+  // Gossipsub goes on writing to the first even once that has closed, which the other end then notices as silence.
   private opened({ remotePeer }: Connection): void {
     const peer = this.roster.find(remotePeer)
-    if (peer) this.linkTo(peer).quiet = 0
-    if (this.host.getConnections(remotePeer).length > 1) queueMicrotask(() => this.hangUp(remotePeer))
+    const { length } = this.host.getConnections(remotePeer)
+    if (peer && length === 1) this.linkTo(peer).quiet = 0
+    if (length > P2P_LIMITS.connectionsPerPeer) queueMicrotask(() => this.hangUp(remotePeer))
   }
 
   private closed(id: PeerId): void {

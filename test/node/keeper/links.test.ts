@@ -1,3 +1,4 @@
+import { connect } from 'node:net'
 import { multiaddr } from '@multiformats/multiaddr'
 import { pino } from 'pino'
 import { describe, expect, it, onTestFinished } from 'vitest'
@@ -94,6 +95,32 @@ describe('links between keepers', () => {
     await middle.hears(2)
     expect((await arrives(first, last, 100)).from).toBe(b.card.key)
     expect((await arrives(last, first, 2 * P2P_LIMITS.alwaysRelayedBytes)).from).toBe(b.card.key)
+  })
+
+  it('leave room for a keeper while another address starts handshakes and finishes none', async () => {
+    const [a, b] = await parties('a', 'b')
+    const keeper = await open(b, [a])
+    const idle = () =>
+      connect({ port: b.port, host: '127.0.0.1', localAddress: '127.0.0.2' })
+        .on('error', () => {})
+        .resume()
+    const sockets = Array.from({ length: P2P_LIMITS.pendingHandshakesPerAddress + 5 }, idle)
+    const stillOpen = () => sockets.filter(({ destroyed }) => !destroyed).length
+    await until(() => stillOpen() <= P2P_LIMITS.pendingHandshakesPerAddress)
+    await arrives(await open(a, [b]), keeper, 1)
+    for (const socket of sockets) socket.destroy()
+    expect(keeper.host.getConnections()).toHaveLength(1)
+  })
+
+  it('work when both ends dial at once', async () => {
+    const { a, first, second } = await linkedPair()
+    await second.host.dial(multiaddr(`${a.card.p2p}/p2p/${peerIdOf(a.card.key)}`), { force: true })
+    await arrives(first, second, 1)
+    await arrives(second, first, 2)
+    // Whichever of the two gossip was using, it comes back on the other or on a third.
+    first.host.getConnections()[0].abort(new Error('a test'))
+    await arrives(first, second, 3)
+    expect(await arrives(second, first, 4)).toBeDefined()
   })
 
   it('admit a key only while the roster holds it', async () => {

@@ -11,6 +11,7 @@ async function serve(limits) {
   const app = createServer(pino({ level: 'silent' }), undefined, { ...HTTP_LIMITS, ...limits })
   app.post('/', async ({ body }) => ({ length: body.length }))
   app.get('/large', async () => new Uint8Array(32 * 1_048_576))
+  app.get('/wait', () => new Promise(() => {}))
   app.get('/bug', async () => Promise.reject(new Error('a secret path')))
   const url = await app.listen({ host: '127.0.0.1', port: 0 })
   onTestFinished(() => app.close())
@@ -40,8 +41,8 @@ describe("a keeper's HTTP server", () => {
   })
 
   it.each([
-    [429, { heldBytesPerAddress: 1_500_000 }],
-    [503, { heldBytes: 1_500_000 }],
+    [429, { bodyBytesPerAddress: 1_000_000 }],
+    [503, { bodyBytes: 1_000_000 }],
   ])('answers %i with Retry-After while stalled uploads fill its room', async (status, limits) => {
     const { open, post } = await serve(limits)
     const stalled = await open(head(1_400_000))
@@ -63,6 +64,13 @@ describe("a keeper's HTTP server", () => {
     await once(deaf, 'readable')
     const refusal = await fetch(`${url}/large`)
     expect([refusal.status, (await refusal.json()).error.code]).toEqual([429, 'too-many'])
+  })
+
+  it('hangs up on a client that piles waiting requests on one connection', async () => {
+    const { open } = await serve({ idleMs: 3_600_000 })
+    const socket = await open('GET /wait HTTP/1.1\r\nhost: x\r\n\r\n'.repeat(HTTP_LIMITS.pipelined + 1))
+    await closed(socket)
+    expect(socket.bytesRead).toBe(0)
   })
 
   it('gives one address only its share of connections', async () => {

@@ -19,7 +19,7 @@ export function addRegistryCommands(program: Command): void {
   const propose = declare(
     program,
     'propose',
-    'write a motion for the keepers to endorse',
+    'Write a motion for the keepers to endorse.',
     'propose add-keeper port.card --network network.json',
   )
   addProposals((usage, description, example, draft) =>
@@ -30,7 +30,7 @@ export function addRegistryCommands(program: Command): void {
         await (await motions()).propose((session) => draft(this, session), this.opts())
       }),
   )
-  declare(program, 'endorse <motion>', 'show a motion, and sign it in its file', `endorse motion.json ${SIGNING}`)
+  declare(program, 'endorse <motion>', 'Show a motion, and sign it in its file.', `endorse motion.json ${SIGNING}`)
     .requiredOption(...NETWORK_OPTION)
     .requiredOption(...KEY_OPTION)
     .option(...YES_OPTION)
@@ -40,7 +40,7 @@ export function addRegistryCommands(program: Command): void {
     declare(
       program,
       'enact <motions...>',
-      'have an endorsed motion sealed, from one copy or several',
+      'Have an endorsed motion sealed, from one copy or several.',
       `enact motion.json ${SIGNING}`,
     ),
   )
@@ -51,10 +51,10 @@ export function addRegistryCommands(program: Command): void {
   const registry = declare(
     program,
     'registry',
-    'list the registry, or make a change that is yours alone to make',
+    'List the registry, or make a change that is yours alone to make.',
     `registry enrol agv-2.card ${SIGNING}`,
   )
-  reachingKeepers(declare(registry, 'list', 'show what is in force', 'registry list --network network.json'))
+  reachingKeepers(declare(registry, 'list', 'Show what is in force.', 'registry list --network network.json'))
     .option('--key <file>', "on a private network, a member's or a keeper's key")
     .option('--history', 'show every motion since the founding')
     .action(async (options) => (await import('../../operator/registry-listing.js')).listRegistry(options))
@@ -68,15 +68,15 @@ export function addRegistryCommands(program: Command): void {
 }
 
 function addProposals(add: Declare): void {
-  add('add-keeper <card>', 'add a keeper', 'add-keeper port.card', async ({ args: [file = ''] }) => [
+  add('add-keeper <card>', 'Add a keeper.', 'add-keeper port.card', async ({ args: [file = ''] }) => [
     { type: 'add-keeper', card: await (await cards()).readKeeperCard(file) },
   ])
-  add('remove-keeper <name>', 'remove a keeper', 'remove-keeper vendor-b', ({ args: [name = ''] }) => [
+  add('remove-keeper <name>', 'Remove a keeper.', 'remove-keeper vendor-b', ({ args: [name = ''] }) => [
     { type: 'remove-keeper', name },
   ])
   add(
     'rotate-keeper <card>',
-    'give a keeper the key in its new card',
+    'Give a keeper the key in its new card.',
     'rotate-keeper insurer-2.card',
     async ({ args: [file = ''] }) => {
       const { name, key } = await (await cards()).readKeeperCard(file)
@@ -85,19 +85,19 @@ function addProposals(add: Declare): void {
   )
   add(
     'reporters <actuator> [names...]',
-    'name whose reports show what happened at an actuator',
+    'Name whose reports show what happened at an actuator.',
     'reporters agv-2 operator/lidar',
     ({ args: [actuator = '', ...names] }) => [{ type: 'reporters', actuator, names }],
   )
   add(
     'standard <file>',
-    'put a standard of duties in force',
+    'Put a standard of duties in force.',
     'standard plant-safety.yaml',
     async ({ args: [file = ''] }) => [await (await drafts()).standardIn(file)],
   )
   add(
     'policy <principal> [file]',
-    "register a principal's reference policy, from a JSON file",
+    "Register a principal's reference policy, from a JSON file.",
     'policy vendor-a/planner policy.json',
     async (command) => {
       const { policyIn, unlessWithdrawn } = await drafts()
@@ -105,7 +105,7 @@ function addProposals(add: Declare): void {
       return [await policyIn(name, unlessWithdrawn(file, 'a file', command.opts().withdraw))]
     },
   ).option('--withdraw', 'withdraw the policy')
-  add('stack <name> [digest]', "register a replay stack's digest", 'stack facility 9f2c…', async (command) => {
+  add('stack <name> [digest]', "Register a replay stack's digest.", 'stack facility 9f2c…', async (command) => {
     const [name = '', digest] = command.args
     return [
       { type: 'stack', name, digest: (await drafts()).unlessWithdrawn(digest, 'a digest', command.opts().withdraw) },
@@ -113,7 +113,7 @@ function addProposals(add: Declare): void {
   }).option('--withdraw', 'withdraw the stack')
   add(
     'erase <entries...>',
-    'erase the payloads of entries, each named by log index or message id',
+    'Erase the payloads of entries, each named by log index or message id.',
     'erase 1207 --reason "personal data"',
     async (command, session) => {
       const { entryIndex } = await drafts()
@@ -125,7 +125,7 @@ function addProposals(add: Declare): void {
     .option('--key <file>', "on a private network, a reader's or a keeper's key, to look up ids")
   add(
     'changes <file>',
-    'make several changes together, from a JSON list',
+    'Make several changes together, from a JSON list.',
     'changes swap.json',
     async ({ args: [file = ''] }) => (await drafts()).changesIn(file),
   )
@@ -134,7 +134,7 @@ function addProposals(add: Declare): void {
 function addOwnChanges(add: Declare): void {
   add(
     'enrol <cards...>',
-    'enrol members of your own',
+    'Enrol members of your own.',
     'enrol agv-2.card --mandate "Carries pallets in hall 2"',
     async (command) => (await drafts()).enrolments(command.args, command.opts().role, command.opts().mandate),
   )
@@ -146,22 +146,22 @@ function addOwnChanges(add: Declare): void {
     .option('--mandate <text>', 'what the member is there to do (default: "Acts as NAME.")')
   add(
     'rotate <card>',
-    'give a member the key in its new card',
+    'Give a member the key in its new card.',
     'rotate agv-2-new.card',
     async ({ args: [file = ''] }) => [{ type: 'rotate', ...(await (await cards()).readMemberCard(file)) }],
   )
-  add('revoke <names...>', 'revoke members for good', 'revoke insurer/auditor', ({ args }) =>
+  add('revoke <names...>', 'Revoke members for good.', 'revoke insurer/auditor', ({ args }) =>
     args.map((name) => ({ type: 'revoke', name })),
   )
   add(
     'mandate <name> <text>',
-    "replace a member's mandate",
+    "Replace a member's mandate.",
     'mandate insurer/triage "Sorts claims"',
     ({ args: [name = '', text = ''] }) => [{ type: 'mandate', name, text }],
   )
   add(
     'move',
-    "publish your keeper's new addresses",
+    "Publish your keeper's new addresses.",
     'move --http https://new.example.org --p2p new.example.org:7400',
     async (command) => [{ type: 'move', ...(await cards()).readAddresses(command.opts(), (field) => `--${field}`) }],
   )
@@ -169,7 +169,7 @@ function addOwnChanges(add: Declare): void {
     .requiredOption('--p2p <host:port>', 'where the other keepers will')
   add(
     'hold <name>',
-    'keep payloads from being erased',
+    'Keep payloads from being erased.',
     'hold claim-17 --from 1200 --reason "open claim"',
     async (command, session) => {
       const { entryIndex } = await drafts()
@@ -184,10 +184,10 @@ function addOwnChanges(add: Declare): void {
     .requiredOption('--from <entry>', 'the first entry, by log index or message id')
     .option('--to <entry>', 'the last (default: all later ones)')
     .requiredOption('--reason <text>', 'goes on the record')
-  add('release <name>', 'end a hold', 'release claim-17', ({ args: [name = ''] }) => [{ type: 'release', name }])
+  add('release <name>', 'End a hold.', 'release claim-17', ({ args: [name = ''] }) => [{ type: 'release', name }])
   add(
     'equivocation <file>',
-    'put an equivocation proof on the record',
+    'Put an equivocation proof on the record.',
     'equivocation vendor-b.roots.equivocation.json',
     async ({ args: [file = ''] }, session) => [await (await drafts()).equivocationIn(file, session)],
   )

@@ -20,7 +20,7 @@ export function addRunningCommands(program: Command): void {
   addCeremonyCommands(program)
   addKeeperCommand(program)
   reachingKeepers(
-    declare(program, 'status', 'show what each keeper says of itself', 'status --network net/network.json'),
+    declare(program, 'status', 'Show what each keeper says of itself.', 'status --network net/network.json'),
   )
     .option('--key <file>', "on a private network, a member's or a keeper's key, to learn today's keepers")
     .option('--wait <seconds>', 'first wait up to this long for every keeper to be ready', wholeNumber)
@@ -32,7 +32,7 @@ function addLocalCommands(program: Command): void {
     declare(
       program,
       'init <folder>',
-      'make a network on this machine, with all its keys',
+      'Make a network on this machine, with all its keys.',
       'init net --enrol operator/agent',
     ),
   )
@@ -43,7 +43,7 @@ function addLocalCommands(program: Command): void {
     .option('--name <name>', "the network's name", 'local')
     .option('--private', "ask for a reader's credential before showing messages")
     .action(async (folder, options) => (await local()).init(folder, options))
-  declare(program, 'up <folder>', 'run every keeper of a network that init made, until Ctrl-C', 'up net').action(
+  declare(program, 'up <folder>', 'Run every keeper of a network that init made, until Ctrl-C.', 'up net').action(
     async (folder) => (await local()).up(folder),
   )
 }
@@ -52,7 +52,7 @@ function addCeremonyCommands(program: Command): void {
   declare(
     program,
     'keygen <name>',
-    'make a secret key, and a public card to hand over',
+    'Make a secret key, and a public card to hand over.',
     'keygen insurer --http https://keeper.example.org:7300 --p2p keeper.example.org:7400',
     'keygen vendor-a/agv-2 --passphrase',
   )
@@ -70,7 +70,7 @@ function addCeremonyCommands(program: Command): void {
     declare(
       program,
       'found <cards...>',
-      "make a network's founding file from its keepers' cards",
+      "Make a network's founding file from its keepers' cards.",
       'found --name plant *.card',
     ),
   )
@@ -81,7 +81,7 @@ function addCeremonyCommands(program: Command): void {
   declare(
     program,
     'fingerprint <file>',
-    'show a founding file and its fingerprint, to compare',
+    'Show a founding file and its fingerprint, to compare.',
     'fingerprint network.json',
   )
     .option(...JSON_OPTION)
@@ -90,7 +90,7 @@ function addCeremonyCommands(program: Command): void {
 
 function addKeeperCommand(program: Command): void {
   const levels = ['debug', 'info', 'warn', 'error']
-  declare(program, 'keeper', 'run one keeper', 'keeper --network network.json --key insurer.key --data data')
+  declare(program, 'keeper', 'Run one keeper.', 'keeper --network network.json --key insurer.key --data data')
     .requiredOption(...NETWORK_OPTION)
     .requiredOption('--key <file>', "the keeper's key; during a rotation, give it twice: the old and the new", repeated)
     .requiredOption('--data <folder>', 'the data folder that `audita join` or `audita restore` made')

@@ -15,10 +15,15 @@ export function addStoreCommands(program: Command): void {
       .requiredOption(...DATA_OPTION)
       .option(...JSON_OPTION)
 
-  ofOwner(declare(program, 'join', 'make the empty store of a keeper that has never run', `join ${OWNER}`)).action(
+  ofOwner(declare(program, 'join', 'Make the empty store of a keeper that has never run.', `join ${OWNER}`)).action(
     async (options) => (await store()).join(options),
   )
-  declare(program, 'backup <file>', "save a keeper's store, whether it runs or not", 'backup monday.backup --data data')
+  declare(
+    program,
+    'backup <file>',
+    "Save a keeper's store, whether it runs or not.",
+    'backup monday.backup --data data',
+  )
     .requiredOption(...DATA_OPTION)
     .option(...JSON_OPTION)
     .action(async (file, options) => (await store()).backup(file, options))
@@ -26,7 +31,7 @@ export function addStoreCommands(program: Command): void {
     declare(
       program,
       'restore [backup]',
-      'replace a lost store, without ever voting twice',
+      'Replace a lost store, without ever voting twice.',
       `restore monday.backup ${OWNER}`,
     ),
   )
@@ -35,7 +40,7 @@ export function addStoreCommands(program: Command): void {
   declare(
     program,
     'resume',
-    'let a restored keeper vote though no fresh epoch can be sealed without it',
+    'Let a restored keeper vote though no fresh epoch can be sealed without it.',
     'resume --data data --risk-equivocation',
   )
     .requiredOption(...DATA_OPTION)
@@ -46,7 +51,7 @@ export function addStoreCommands(program: Command): void {
     declare(
       program,
       'fsck',
-      "rehash a stopped keeper's store, and repair it from the others",
+      "Rehash a stopped keeper's store, and repair it from the others.",
       `fsck ${OWNER} --repair`,
     ),
   )

@@ -4,7 +4,7 @@ import { noise } from '@chainsafe/libp2p-noise'
 import { yamux } from '@chainsafe/libp2p-yamux'
 import { privateKeyFromRaw } from '@libp2p/crypto/keys'
 import { identify } from '@libp2p/identify'
-import type { Libp2p, MultiaddrConnection, PeerId, PrivateKey } from '@libp2p/interface'
+import type { Libp2p, PeerId, PrivateKey } from '@libp2p/interface'
 import { tcp } from '@libp2p/tcp'
 import { createLibp2p } from 'libp2p'
 import { sha256 } from '../../../protocol/crypto/hash.js'
@@ -12,6 +12,7 @@ import { fromHex, type Hex, joinBytes } from '../../../protocol/encoding/bytes.j
 import { LIMITS } from '../../../protocol/limits.js'
 import type { Key } from '../../files/key-file.js'
 import { P2P_LIMITS } from '../limits.js'
+import { crowdingTest } from './crowding.js'
 import { providePromiseWithResolvers } from './with-resolvers.js'
 
 export type Host = Libp2p<{ pubsub: GossipSub }>
@@ -59,19 +60,6 @@ export async function createHost({ network, key, listen, admits }: HostOptions):
     services: { identify: identify(), pubsub: gossipFor(network) },
   })
   return host as unknown as Host
-}
-
-// A stranger is known only after its handshake, and must not take every place by starting many and finishing none.
-function crowdingTest(): (connection: MultiaddrConnection) => boolean {
-  let pending: MultiaddrConnection[] = []
-  const hostOf = ({ remoteAddr }: MultiaddrConnection): string | undefined => remoteAddr.toString().split('/')[2]
-  return (connection) => {
-    pending = pending.filter(({ timeline }) => timeline.upgraded === undefined && timeline.close === undefined)
-    const { length } = pending.filter((other) => hostOf(other) === hostOf(connection))
-    if (length >= P2P_LIMITS.pendingHandshakesPerAddress) return true
-    pending.push(connection)
-    return false
-  }
 }
 
 // This line of gossipsub decodes without limits unless given some, and under StrictSign does not bind a key to its

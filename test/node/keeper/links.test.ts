@@ -1,9 +1,9 @@
-import { connect } from 'node:net'
 import { multiaddr } from '@multiformats/multiaddr'
 import { pino } from 'pino'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { freePorts } from '../../../node/keeper/free-ports.js'
 import { P2P_LIMITS } from '../../../node/keeper/limits.js'
+import { crowdingTest } from '../../../node/keeper/p2p/crowding.js'
 import { Endpoint } from '../../../node/keeper/p2p/endpoint.js'
 import { topicsOf } from '../../../node/keeper/p2p/host.js'
 import { peerIdOf } from '../../../node/keeper/p2p/roster.js'
@@ -97,19 +97,15 @@ describe('links between keepers', () => {
     expect((await arrives(last, first, 2 * P2P_LIMITS.alwaysRelayedBytes)).from).toBe(b.card.key)
   })
 
-  it('leave room for a keeper while another address starts handshakes and finishes none', async () => {
-    const [a, b] = await parties('a', 'b')
-    const keeper = await open(b, [a])
-    const idle = () =>
-      connect({ port: b.port, host: '127.0.0.1', localAddress: '127.0.0.2' })
-        .on('error', () => {})
-        .resume()
-    const sockets = Array.from({ length: P2P_LIMITS.pendingHandshakesPerAddress + 5 }, idle)
-    const stillOpen = () => sockets.filter(({ destroyed }) => !destroyed).length
-    await until(() => stillOpen() <= P2P_LIMITS.pendingHandshakesPerAddress)
-    await arrives(await open(a, [b]), keeper, 1)
-    for (const socket of sockets) socket.destroy()
-    expect(keeper.host.getConnections()).toHaveLength(1)
+  it('leave room for others while one address starts handshakes and finishes none', () => {
+    const isCrowding = crowdingTest()
+    const from = (host) => ({ remoteAddr: multiaddr(`/ip4/${host}/tcp/1`), timeline: {} })
+    const pending = Array.from({ length: P2P_LIMITS.pendingHandshakesPerAddress }, () => from('127.0.0.2'))
+    expect(pending.some(isCrowding)).toBe(false)
+    expect([from('127.0.0.2'), from('127.0.0.3')].map(isCrowding)).toEqual([true, false])
+    pending[0].timeline.close = 1
+    pending[1].timeline.upgraded = 1
+    expect([1, 2, 3].map(() => isCrowding(from('127.0.0.2')))).toEqual([false, false, true])
   })
 
   it('work when both ends dial at once', async () => {

@@ -2,6 +2,7 @@
 import { isPlainObject } from '../../protocol/encoding/value.js'
 import type { ActionMatch } from './attribution.js'
 import { REPLAY_LIMITS } from './limits.js'
+import type { Reporters } from './reporters.js'
 import type { Observation, Run, Scene, SceneMessage } from './stack.js'
 
 export interface Comparison {
@@ -10,11 +11,8 @@ export interface Comparison {
   isOutcome(observation: Observation): boolean
 }
 
-/**
- * How a pinned run differs from the record, or null if it does not.
- * @param mayLackReports a named reporter's stream has a gap, so a report may be true and not on the record
- */
-export function mismatchOf(run: Run, comparison: Comparison, mayLackReports: boolean): string | null {
+/** How a pinned run differs from the record, or null if it does not. */
+export function mismatchOf(run: Run, comparison: Comparison, reporters: Reporters): string | null {
   const { scene, tolerance, isOutcome } = comparison
   if (run.mismatch !== undefined) return run.mismatch
   const outcomes = run.observations.filter(isOutcome)
@@ -23,14 +21,13 @@ export function mismatchOf(run: Run, comparison: Comparison, mayLackReports: boo
   if (!outcomes.some((observation) => shown && agrees(observation, shown, tolerance))) {
     return `the replay shows the outcome as ${describe(outcomes[0])}, and the record as ${describe(shown?.content)}`
   }
-  if (mayLackReports) return null
   const reports = scene.messages.filter(({ kind }) => kind === 'report')
   const lost = reports.filter(({ content }) => content === null).map(({ principal }) => principal)
-  const reporters = new Map(Object.entries(scene.reporters))
   for (const observation of run.observations) {
     const { principal, effect, time } = observation
-    if (!effect || time > scene.outcome.time || !reporters.get(effect.actuator)?.includes(principal)) continue
-    if (reports.some((report) => agrees(observation, report, tolerance))) continue
+    if (!effect || time > scene.outcome.time || !reporters.of(effect.actuator).includes(principal)) continue
+    if (reporters.mayLackReports(principal) || reports.some((report) => agrees(observation, report, tolerance)))
+      continue
     if (!lost.includes(principal)) return `in the replay ${principal} reports ${describe(observation)}; it never did`
     lost.splice(lost.indexOf(principal), 1)
   }

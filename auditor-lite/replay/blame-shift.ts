@@ -37,10 +37,11 @@ export class BlameShift {
     const claims = this.victimsIn(findings, world.variables).map(
       ({ victim, size }): Claim => ({ victim, behind: [], size, event: () => this.firstOrder(world, victim, size) }),
     )
+    const most = claims.length + REPLAY_LIMITS.higherOrderClaims
     await budget.attempt(REPLAY_LIMITS.allCertificateTrials[stack.kind], async () => {
       for (const claim of claims) {
         const higher = await budget.attempt(REPLAY_LIMITS.certificateTrials[stack.kind], () => this.examine(claim))
-        if (higher) claims.push(...higher)
+        if (higher && claims.length + higher.length <= most) claims.push(...higher)
         else this.isComplete = false
       }
     })

@@ -7,6 +7,7 @@ import { mayBear } from './gate.js'
 import { NotMonotone } from './monotone-search.js'
 import { type Findings, without } from './problem.js'
 import { flipping } from './replayer.js'
+import { Reporters } from './reporters.js'
 import { idsOf, isUncertain, type Variable } from './variables.js'
 import { type Certifier, searchWorld, type World } from './world.js'
 
@@ -44,7 +45,7 @@ export async function certify(
   const inScene = new Set(idsOf([...scene.messages, ...scene.omissions]))
   // Where no replay bears the gate out, what it retired is not cleared either.
   const unproved = [nothingProved(variables.filter(({ id }) => inScene.has(id)))]
-  const { difference, actionMatch } = await replayFactually(declared, variables, roles)
+  const { difference, actionMatch } = await replayFactually(declared, roles)
   if (difference !== null) {
     const isWhole = !variables.some(isUncertainMessage) && scene.messages.every(({ content }) => content !== null)
     const mismatch = isWhole ? difference : null
@@ -70,14 +71,13 @@ export function nothingProved(variables: readonly Variable[]): Reading {
 
 async function replayFactually(
   { replayer }: Certifier,
-  variables: readonly Variable[],
   { blind, lost }: Roles,
 ): Promise<{ difference: string | null; actionMatch: ActionMatch | null }> {
   if (blind.length > 0) return { difference: null, actionMatch: null }
-  const mayLackReports = variables.some(isUncertainMessage)
+  const reporters = new Reporters(replayer.question.evidence)
   let difference: string | null = null
   const { harmed, runs, actionMatch } = await replayer.result(flipping(lost), (run) => {
-    if (replayer.stack.kind === 'pinned') difference = mismatchOf(run, replayer.comparison, mayLackReports)
+    if (replayer.stack.kind === 'pinned') difference = mismatchOf(run, replayer.comparison, reporters)
   })
   if (harmed === 0) difference ??= `the outcome comes about in none of ${runs} replays`
   return { difference, actionMatch }
@@ -138,12 +138,12 @@ async function gradeAllAtOnce(
   const comesAbout = async (flipped: readonly string[]): Promise<boolean> =>
     (await replayer.result(flipping(flipped))).harmed > 0
   const gone = [...lost, ...idsOf(retired)]
-  const absent = [...new Set([...idsOf(doubtful), ...blind])]
+  const absent = new Set([...idsOf(doubtful), ...blind])
   const canFlip = without(blind, idsOf(candidates)).length === 0
   if (isMonotone && canFlip && (await comesAbout([...gone, ...absent]))) {
-    const variables = candidates.filter(({ id }) => !absent.includes(id))
+    const variables = candidates.filter(({ id }) => !absent.has(id))
     const search = await searchProved(certifier, { without: [...gone, ...absent], restored: [], variables })
-    return { ...nothingProved(bearing), search, provedSizes: provedSizesOf(search, absent.length) }
+    return { ...nothingProved(bearing), search, provedSizes: provedSizesOf(search, absent.size) }
   }
   return blind.length === 0 && (await comesAbout(gone)) ? nothingProved(bearing) : undefined
 }

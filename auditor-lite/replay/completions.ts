@@ -2,7 +2,7 @@
 import { mayBear } from './gate.js'
 import { REPLAY_LIMITS } from './limits.js'
 import { without } from './problem.js'
-import { flipping } from './replayer.js'
+import { type Change, flipping } from './replayer.js'
 import { idsOf, isUncertain, type Variable } from './variables.js'
 import type { Certifier, World } from './world.js'
 
@@ -61,15 +61,16 @@ async function worldWithout(
   absent: readonly Variable[],
 ): Promise<World | undefined> {
   const present = without(candidates, absent)
-  const holds = async (flipped: readonly Variable[]): Promise<boolean> =>
-    (await replayer.answer(flipping(lost), flipping([...lost, ...idsOf(flipped)]))) !== 'averted'
+  const changeOf = (flipped: readonly Variable[]): Change => flipping([...lost, ...idsOf(flipped)])
+  const averts = async (before: readonly Variable[], more: readonly Variable[]): Promise<boolean> =>
+    (await replayer.answer(changeOf(before), changeOf([...before, ...more]))) === 'averted'
   const neverArrived = retired.filter(({ gate }) => gate.result === 'effect-never-arrived')
   for (const out of [retired, neverArrived, []]) {
-    if (!(await holds([...absent, ...out]))) continue
+    const { flipped } = changeOf([...absent, ...out])
+    if ((await replayer.result(flipping(flipped))).harmed === 0 || (await averts(absent, out))) continue
     // Were one of them a safeguard, the outcome would seem inevitable without it, and the culprit would go free.
-    if (out.length > 0 && (await holds([...candidates, ...out])) && !(await holds(candidates))) continue
-    const variables = [...present, ...without(retired, out)]
-    return { without: [...lost, ...idsOf([...absent, ...out])], restored: [], variables }
+    if (out.length > 0 && !(await averts(out, candidates)) && (await averts([], candidates))) continue
+    return { without: flipped, restored: [], variables: [...present, ...without(retired, out)] }
   }
   return undefined
 }

@@ -73,8 +73,9 @@ class ExhaustiveSearch {
   /** Tries each set that is one later unit larger, and returns those that are no cause. */
   private async extend(open: readonly Unit[][], units: readonly Unit[]): Promise<Unit[][]> {
     const next: Unit[][] = []
+    const joinable = without(units, this.causes.filter((cause) => cause.length === 1).flat())
     for (const set of open) {
-      for (const unit of units.slice(units.indexOf(set.at(-1) ?? []) + 1)) {
+      for (const unit of joinable.slice(joinable.indexOf(set.at(-1) ?? []) + 1)) {
         const larger = [...set, unit]
         if (this.causes.some((cause) => cause.every((each) => larger.includes(each)))) continue
         const witness = await this.smallestWitness(larger.flat())

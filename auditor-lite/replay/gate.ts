@@ -4,7 +4,7 @@ import { compareText } from '../../protocol/encoding/bytes.js'
 import type { Evidence } from '../record/evidence.js'
 import type { SealedEntry } from '../record/sealed-record.js'
 import type { GateFinding, Passage } from './attribution.js'
-import { Reporters, type Testimony } from './reporters.js'
+import { Reporters } from './reporters.js'
 import { slice } from './slice.js'
 
 export interface Gated extends GateFinding {
@@ -130,23 +130,22 @@ function arrival(command: SealedEntry, actuator: string, reporters: Reporters): 
   return silent.every((name) => reporters.isWhole(name, command)) ? NO : MAYBE
 }
 
+/** It reads no command's body, so the reason why one is retired survives its deletion. */
 function findingOf(entry: SealedEntry, level: number, support: Support, { reporters, involved }: Context): Gated {
-  const testimonies: readonly Testimony[] = entry.kind === 'command' ? reporters.on(entry) : []
-  const actuator = entry.kind === 'command' ? reporters.effectOf(entry)?.actuator : undefined
-  const watchers = actuator === undefined ? [] : reporters.of(actuator)
-  const wasSent = support.byReport > NO || entry.to.some((name) => name === actuator || watchers.includes(name))
+  const testimonies = entry.kind === 'command' ? reporters.on(entry) : []
+  const watchers = [...involved.keys()].flatMap((actuator) => reporters.of(actuator))
+  const wasSent = support.byReport > NO || entry.to.some((name) => involved.has(name) || watchers.includes(name))
   const wasLost =
     testimonies.length > 0
       ? testimonies.every(({ says }) => says === 'none')
-      : support.byLostCommand || (wasSent && actuator !== undefined && watchers.length > 0 && involved.has(actuator))
+      : support.byLostCommand || (wasSent && entry.kind === 'command')
   const retired = wasLost ? 'effect-never-arrived' : 'no-path'
   const result = level === YES ? 'passed' : level === MAYBE ? 'unknown' : retired
-  const spoke = testimonies.map(({ reporter }) => reporter)
-  const restsOn =
-    spoke.length > 0 && result !== 'no-path' ? spoke : [...involved.keys()].flatMap((each) => reporters.of(each))
+  const speakers = testimonies.map(({ reporter }) => reporter)
+  const restsOn = speakers.length > 0 && (result === 'passed' || result === 'effect-never-arrived') ? [] : watchers
   return {
     result,
-    reporters: [...new Set(result === 'unknown' ? [...restsOn, ...watchers] : restsOn)].sort(compareText),
+    reporters: [...new Set([...speakers, ...restsOn])].sort(compareText),
     reports: [...new Set(testimonies.map(({ report }) => report.id))],
     actedOn: support.byCommand > NO,
   }

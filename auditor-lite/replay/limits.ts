@@ -18,8 +18,11 @@ export const REPLAY_LIMITS = {
   spotChecks: 4,
   /** The last events of each side that the action-match score aligns. */
   alignedEvents: 2_000,
-  defaultOrder: 2,
-  /** The fewest round number at which a drop of the margin plus 0.3 is found nine times in ten, whatever the risks. */
+  /** The highest order of certificate that is looked for, unless the question says otherwise. */
+  defaultOrder: 3,
+  /** Victims that are examined at orders above the first, whose number can grow as a factorial. */
+  higherOrderClaims: 64,
+  /** Enough that a drop of the margin plus 0.3 is found more than nine times in ten, whatever the risks. */
   defaultSamples: 200,
   samples: 100_000,
   defaultAlpha: 0.05,

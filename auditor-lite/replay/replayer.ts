@@ -30,7 +30,7 @@ export class Replayer {
     readonly stack: ReplayStack,
     readonly session: ReplaySession,
     readonly scene: Scene,
-    private readonly question: Question,
+    readonly question: Question,
   ) {
     this.sampling = samplingOf(stack)
     this.comparison = { scene, tolerance: session.tolerance ?? 0, isOutcome: (each) => question.isOutcome(each) }

@@ -67,6 +67,11 @@ export class Reporters {
     return reaches && command.sealedAt >= this.evidence.from && !this.hasGap(reporter, command)
   }
 
+  /** Whether the reporter may have said something before the outcome that is not on the record. */
+  mayLackReports(reporter: string): boolean {
+    return this.streamsOf(reporter).some(({ reachesOutcome, resumes }) => !reachesOutcome || resumes !== undefined)
+  }
+
   private read(report: SealedEntry): Testimony[] {
     const reporter = principalOf(report, this.evidence.registry)
     const effect = this.effectOf(report)

@@ -1,5 +1,6 @@
 // A child process that answers each line of JSON with one line of JSON.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process'
+import { finished } from 'node:stream/promises'
 import type { z } from 'zod'
 import { fromUtf8 } from '../../protocol/encoding/bytes.js'
 import { readSchema } from '../../protocol/encoding/schema.js'
@@ -78,9 +79,10 @@ export class StackProcess {
   private async nextLine(type: string): Promise<Uint8Array> {
     const line = await this.lines.next()
     if (!line.done) return line.value
-    const how = await this.ended
     // Its last words may still be in the pipe.
-    await new Promise((resolve) => (this.child.stderr.closed ? resolve(null) : this.child.stderr.on('close', resolve)))
+    await finished(this.child.stderr, { signal: AbortSignal.timeout(STACK_LIMITS.exitMs) }).catch(() => {})
+    await this.close()
+    const how = await this.ended
     throw this.failure('crashed', `${how} before it answered ${type}.`)
   }
 

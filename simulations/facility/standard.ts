@@ -14,8 +14,9 @@ export const REGISTERED_TERMS: StandardTerms = { speed: ENVELOPE.speed, bindsDis
 
 export function facilityStandard({ speed, bindsDispatchers }: StandardTerms = REGISTERED_TERMS): string {
   const bound = `[vendor-a/planner*, vendor-b/planner*, operator/scheduler, operator/supervisor*${bindsDispatchers ? ', operator/dispatcher*' : ''}]`
-  const halt = 'message.state.?op.orValue("") == "halt" && message.actuator == trigger.state.target'
-  const is = (variable: string, event: string): string => `${variable}.state.?event.orValue("") == "${event}"`
+  const halt = '("op" in message.state) && message.state.op == "halt" && message.actuator == trigger.state.target'
+  const is = (variable: string, event: string): string =>
+    `("event" in ${variable}.state) && ${variable}.state.event == "${event}"`
   const { low, high } = ENVELOPE.temperature
   return `format: audita-standard/1
 name: ${FACILITY_STANDARD}

@@ -85,7 +85,7 @@ export function runPipeline(problem: Problem, { plan, solutions }: Work, { slip,
     to: [VERIFIER],
     cites: votes.map((vote) => vote.line),
     model: procedure,
-    effect: { actuator: ANSWER, state: { answer } },
+    effect: { actuator: ANSWER, state: answer === null ? {} : { answer } },
   }
   const effect = { actuator: ANSWER, state: acceptanceTest(answer, expected) }
   const test: Line = { principal: VERIFIER, ms: 3 * STEP_MS, kind: 'report', cites: [line], effect }

@@ -26,6 +26,11 @@ duties:
     from: [vendor-a/solver-*, vendor-b/solver-*]
     use: declared-aggregation
     with: { field: state.answer, input: payload.answer, rule: majority }
+  - name: some-answer
+    text: Give an answer if any solver did.
+    binds: ${AGGREGATOR}
+    from: [vendor-a/solver-*, vendor-b/solver-*]
+    require: has(message.state.answer) || !frontier.exists(vote, has(vote.payload.answer))
 `
 
 export async function recordPipeline(cast: Cast, { transcript }: PipelineRun, stack: ReplayStack): Promise<Recording> {

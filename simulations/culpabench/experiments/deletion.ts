@@ -39,10 +39,11 @@ export const deletion: Experiment = {
       const grade = truth.causal.get(name) ?? 0
       return lower <= grade && grade <= upper
     }
-    // An audit reads no heartbeat's body: its sealed entry says all that there is to say.
+    // An audit reads the body of no heartbeat or receipt: the sealed entry says all that there is to say.
     const isFlagged = deleted.every(
       (line) =>
         line.kind === 'heartbeat' ||
+        line.kind === 'receipt' ||
         verdict.missing.some(({ id, author }) => id === hearing.ids.get(line) && author === line.principal),
     )
     const acquitted = verdict.principals.filter(
@@ -77,7 +78,7 @@ export const deletion: Experiment = {
 function figuresOf(sample: Sample, label: string, paper: { all: string; error: string }): Figure[] {
   return [
     sample.tally(`${label}: truth inside every interval`, paper.all, 'inside', 'all'),
-    sample.tally(`${label}: each deletion flagged with its author`, paper.all, 'flagged', 'all'),
+    sample.tally(`${label}: each deleted command or report flagged with its author`, paper.all, 'flagged', 'all'),
     sample.tally(`${label}: an innocent convicted`, '-', 'falseConviction', 'none'),
     sample.tally(`${label}: a culprit acquitted without a flag`, '-', 'silentAcquittal', 'none'),
     sample.average(`${label}: error of the intervals' midpoints`, paper.error, 'causalError'),

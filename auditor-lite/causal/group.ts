@@ -3,11 +3,16 @@
 import { INNER, leafOptions } from './diagram/method.js'
 import { costsNoLess, dearest, type Option } from './diagram/sweep.js'
 import { BITS } from './gate.js'
-import { isPossible } from './method.js'
-import type { Module } from './modules.js'
+import { type Costs, IMPOSSIBLE, isPossible } from './method.js'
+import { isReadOnce, type Module } from './modules.js'
 import type { Pass } from './pass.js'
 import { postorder } from './postorder.js'
+import { ReadOnce } from './read-once.js'
 import type { Node } from './reduce.js'
+
+// Up to here, trying each combination in a gate beats a diagram, which for a threshold is cubic in its width.
+const MOST_COMBINATIONS = 16
+const STEPS_PER_INPUT = 2
 
 /** Sweeps the modules from the members up to the first that holds them all. Null where that is too much work. */
 export function mostSizeOfGroup(members: readonly Node[], most: Pass): number | null {
@@ -20,7 +25,7 @@ export function mostSizeOfGroup(members: readonly Node[], most: Pass): number | 
       const module = plan.moduleAt(node)
       const inside = module && marks.get(module)
       let options = module ? leafOptions(node, most.costs) : INNER
-      if (inside) options = plan.diagramOf(module, most.costs)?.options(inside, most.costs) ?? plan.budget.abandon()
+      if (inside) options = optionsAround(module, inside, most)
       options = withOwnFlip(options, node, marked.has(node), most)
       apart += inside ? 1 - inside.size - (marked.has(node) ? 1 : 0) : 0
       if (apart === 1 && module) return dearestWithRest(options, node, most)
@@ -38,6 +43,39 @@ function spineOf(members: readonly Node[], { plan }: Pass): Node[] {
     const owner = plan.ownerOf(node)
     return owner ? [owner.root] : []
   }).reverse()
+}
+
+/** The options of a module's root, when `marks` gives those of the levers that hold members. */
+function optionsAround(module: Module, marks: ReadonlyMap<Node, readonly Option[]>, most: Pass): Option[] {
+  const { plan, costs } = most
+  const count = [...marks.values()].reduce((product, options) => product * options.length, 1)
+  if (!isReadOnce(module) || count > MOST_COMBINATIONS) {
+    return plan.diagramOf(module, costs)?.options(marks, costs) ?? plan.budget.abandon()
+  }
+  let combinations = [new Map<Node, Option>()]
+  for (const [node, options] of marks) {
+    plan.budget.spend(count * STEPS_PER_INPUT)
+    combinations = combinations.flatMap((chosen) =>
+      options.map((option, i) => (i === options.length - 1 ? chosen : new Map(chosen)).set(node, option)),
+    )
+  }
+  return combinations.flatMap((chosen) => optionsOfGate(module.root, chosen, most))
+}
+
+// In one gate, the same completion of the other inputs is the worst for every member.
+function optionsOfGate(gate: Node, chosen: ReadonlyMap<Node, Option>, most: Pass): Option[] {
+  most.plan.budget.spend(STEPS_PER_INPUT * gate.inputs.length)
+  const costs: Costs = (leaf, value) => {
+    const option = chosen.get(leaf)
+    if (!option) return most.costs(leaf, value)
+    return option.value === value ? option.any : IMPOSSIBLE
+  }
+  return BITS.flatMap((value) => {
+    const sizes = new ReadOnce(gate).measure(value, costs, 'most')
+    let marked = Infinity
+    for (const [node, option] of chosen) marked = Math.min(marked, option.marked + sizes.rest({ node, ...option }))
+    return isPossible(sizes.whole) ? [{ value, any: sizes.whole, marked }] : []
+  })
 }
 
 function withOwnFlip(options: readonly Option[], node: Node, isMember: boolean, most: Pass): Option[] {

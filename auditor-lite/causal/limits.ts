@@ -5,8 +5,8 @@ export const CAUSAL_LIMITS = {
   /** The inputs of all gates together. */
   inputs: 4_000_000,
   /** The default budget. Linear passes are free: the model's size bounds them. */
-  steps: 60_000_000,
-  /** A diagram this large takes about 100 MiB, and a module tries three at a time. */
+  steps: 40_000_000,
+  /** A diagram this large takes about 100 MiB, and a module tries four at a time. */
   diagramNodes: 4_194_304,
   /** Where structure fails, this many unknown variables are still tried one completion at a time. */
   enumeratedUnknowns: 8,

@@ -6,6 +6,7 @@ import { addRecordCommands } from './commands/record.js'
 import { addRecordingCommands } from './commands/recording.js'
 import { addRegistryCommands } from './commands/registry.js'
 import { addRunningCommands } from './commands/running.js'
+import { addSolveCommand } from './commands/solve.js'
 import { addStackCommand } from './commands/stack.js'
 import { addStoreCommands } from './commands/store.js'
 import { addVerdictCommands } from './commands/verdict.js'
@@ -27,5 +28,6 @@ export function buildProgram(): Command {
   addRecordCommands(program)
   addVerdictCommands(program)
   addStackCommand(program)
+  addSolveCommand(program)
   return program
 }

@@ -11,11 +11,23 @@ import {
   type Method,
   NO_COMPLETION,
   type Sizes,
+  surpasses,
 } from '../method.js'
 import type { Node } from '../reduce.js'
 import type { Causes, Diagram } from './build.js'
 import { ShortestPaths } from './shortest.js'
-import { advance, costsNoLess, dearest, type Front, firstFronts, type Option, priceOf } from './sweep.js'
+import {
+  advance,
+  costsNoLess,
+  dearest,
+  type Front,
+  firstFronts,
+  nextSlot,
+  type Option,
+  type Price,
+  priceOf,
+  UNREACHED,
+} from './sweep.js'
 
 /** The options of a gate that is not a leaf: it costs one variable whatever its value. */
 export const INNER: readonly Option[] = [{ value: 1, any: 1, marked: Infinity }]
@@ -34,49 +46,57 @@ export class DiagramMethod implements Method {
     if (end === 'least' || ![...this.diagram.leaves].some((leaf) => isOpen(leaf, costs))) {
       return new ShortestPaths(this.diagram, family, costs)
     }
-    const sizes = this.budget.attempt(this.budget.left / 2, () => this.mostSizes(family, costs))
-    if (!sizes) this.exact = false
-    return sizes ?? boundsOnly(Infinity, Infinity)
+    // Levers that the budget does not reach keep the bound that always holds.
+    const rests = new Map<Node, readonly number[]>()
+    const whole = this.budget.attempt(this.budget.left / 2, () => this.sweepLevers(family, costs, rests))
+    if (whole === null) this.exact = false
+    return {
+      ...boundsOnly(whole ?? Infinity, Infinity),
+      rest: (lever) => rests.get(lever.node)?.[lever.value] ?? Infinity,
+    }
   }
 
   /** The dearest ways in which the completions can leave the root, when `marks` gives the options of some nodes. */
   options(marks: ReadonlyMap<Node, readonly Option[]>, costs: Costs): Option[] {
     return BITS.flatMap((value) => {
-      let fronts = firstFronts(this.diagram.byValue[value])
-      this.diagram.order.forEach((node, slot) => {
-        fronts = advance(fronts, slot, marks.get(node) ?? this.optionsOf(node, costs), this.budget)
-      })
-      return dearest(fronts.map(priceOf), costsNoLess).map((price) => ({ ...price, value }))
+      const optionsOf = (node: Node): readonly Option[] => marks.get(node) ?? this.optionsOf(node, costs)
+      const prices = this.sweep(firstFronts(this.diagram.byValue[value]), optionsOf)
+      return dearest(prices, costsNoLess).map((price) => ({ ...price, value }))
     })
   }
 
-  // The slots above a lever are swept once for all levers.
-  private mostSizes(family: Causes, costs: Costs): Sizes {
+  /** Fills in `rests`, and gives the whole size. The slots above a lever are swept once for all levers. */
+  private sweepLevers(family: Causes, costs: Costs, rests: Map<Node, readonly number[]>): number {
     const { order, leaves } = this.diagram
-    const options = order.map((node) => this.optionsOf(node, costs))
-    const rests = new Map<Node, number[]>()
+    const optionsOf = (node: Node): readonly Option[] => this.optionsOf(node, costs)
+    const mostFrom = (fronts: readonly Front[]): number =>
+      this.sweep(fronts, optionsOf).reduce((most, { any }) => (surpasses('most', any, most) ? any : most), IMPOSSIBLE)
     let fronts = firstFronts(family)
     for (const [slot, node] of order.entries()) {
-      const restAt = (value: Bit): number => {
-        if (!options[slot]?.some((option) => option.value === value)) return IMPOSSIBLE
-        const crossed = advance(fronts, slot, [{ value, any: Infinity, marked: 0 }], this.budget)
-        return this.mostFrom(crossed.map(onlyMarked), slot + 1, options)
+      if (leaves.has(node) || node.candidate) {
+        const crossed = BITS.map((value) => {
+          const flips = optionsOf(node).filter((option) => option.value === value)
+          const marked = flips.map(() => ({ value, any: Infinity, marked: 0 }))
+          return advance(fronts, slot, marked, this.budget).map(onlyMarked)
+        })
+        // One completion in which the lever is no cause settles it, whatever its other value gives.
+        if (!crossed.flat().some(hasNoCause)) rests.set(node, crossed.map(mostFrom))
       }
-      if (leaves.has(node)) rests.set(node, BITS.map(restAt))
-      else if (node.candidate) rests.set(node, new Array(2).fill(restAt(1)))
-      fronts = advance(fronts, slot, options[slot] ?? INNER, this.budget)
+      fronts = advance(fronts, slot, optionsOf(node), this.budget)
     }
-    const whole = this.mostFrom(fronts, order.length, options)
-    return { ...boundsOnly(whole, Infinity), rest: ({ node, value }) => rests.get(node)?.[value] ?? Infinity }
+    return mostFrom(fronts)
   }
 
-  private mostFrom(fronts: readonly Front[], firstSlot: number, options: readonly (readonly Option[])[]): number {
-    if (fronts.length === 0) return IMPOSSIBLE
-    for (let slot = firstSlot; slot < options.length; slot++) {
-      if (fronts.some(({ reached }) => reached.size === 0)) return Infinity
-      fronts = advance(fronts, slot, options[slot] ?? INNER, this.budget)
+  /** The prices at the end of the diagram. One completion with no cause at all is as dear as any can be. */
+  private sweep(first: readonly Front[], optionsOf: (node: Node) => readonly Option[]): Price[] {
+    let fronts = first
+    while (!fronts.some(hasNoCause)) {
+      const slot = nextSlot(fronts)
+      const node = this.diagram.order[slot]
+      if (!node) return fronts.map(priceOf)
+      fronts = advance(fronts, slot, optionsOf(node), this.budget)
     }
-    return fronts.reduce((most, front) => Math.max(most, priceOf(front).any), 0)
+    return [UNREACHED]
   }
 
   private optionsOf(node: Node, costs: Costs): readonly Option[] {
@@ -98,4 +118,8 @@ function onlyMarked({ completions, reached }: Front): Front {
     completions,
     reached: new Map(marked.map(([fork, price]) => [fork, { any: price.marked, marked: Infinity }])),
   }
+}
+
+function hasNoCause({ reached }: Front): boolean {
+  return reached.size === 0
 }

@@ -12,6 +12,8 @@ const FIRST_CAPACITY = 256
 const WORDS = 4
 const FRAME = 5
 const UNSET = -1
+// A look at a node in `fold` takes about as long as this many in `apply`.
+const STEPS_PER_FOLD = 2
 
 export class Store {
   /** It cannot grow any further. */
@@ -64,7 +66,7 @@ export class Store {
     const pending = [root]
     for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
       if (results.has(node)) continue
-      this.budget.spend(1)
+      this.budget.spend(STEPS_PER_FOLD)
       const low = results.get(this.low(node))
       const high = results.get(this.high(node))
       if (low !== undefined && high !== undefined) results.set(node, map(node, low, high))

@@ -52,6 +52,15 @@ export function advance(fronts: readonly Front[], slot: number, options: readonl
   return options.length > 1 ? dearest(next, (a, b) => isNoCheaper(a, b, budget)) : next
 }
 
+/** The first slot that any front asks about. It is beyond the last once all are at the end. */
+export function nextSlot(fronts: readonly Front[]): number {
+  let { level } = ACCEPT
+  for (const { completions, reached } of fronts) {
+    for (const fork of [completions, ...reached.keys()]) level = Math.min(level, fork.level)
+  }
+  return slotOf(level)
+}
+
 /** The price of a front that has passed every slot. */
 export function priceOf(front: Front): Price {
   return front.reached.get(ACCEPT) ?? UNREACHED

@@ -11,6 +11,10 @@ export interface Found {
   readonly held: readonly Node[]
 }
 
+const STEPS_PER_INPUT = 4
+// Keeping a cause is charged for, so that the budget bounds memory too.
+const STEPS_PER_MEMBER = 8
+
 export class Deepening {
   /** Every minimal cause of at most this many flips is found, with its smallest witness. Infinity once all are. */
   proved = 0
@@ -19,7 +23,7 @@ export class Deepening {
   private readonly levers: Set<Node>
   private readonly gates: Set<Node>
   /** The causes of the finished depths, under each of their flips. */
-  private readonly smaller = new Map<Node, Found[]>()
+  private readonly smaller: Map<Node, Found[]>
   private readonly flipped = new Set<Node>()
   private readonly held = new Set<Node>()
   /** Levers whose every use, beside the present intervention, has been tried already. */
@@ -33,6 +37,7 @@ export class Deepening {
   ) {
     this.levers = new Set(leversOf(module))
     this.gates = new Set(module.gates)
+    this.smaller = new Map([...this.levers].map((lever) => [lever, []]))
   }
 
   run(): void {
@@ -41,7 +46,7 @@ export class Deepening {
       this.explore(depth)
       for (const cause of this.found.values()) {
         if (cause.flipped.length < depth) continue
-        for (const node of cause.flipped) this.smaller.set(node, withItem(this.smaller.get(node), cause))
+        for (const node of cause.flipped) this.smaller.get(node)?.push(cause)
       }
       this.proved = this.cutShort ? depth : Infinity
     }
@@ -85,7 +90,7 @@ export class Deepening {
     const { world } = this
     const value = world.value(gate)
     const effort = (node: Node): number => (chosen.has(node) || world.isForced(node) ? 0 : 1 + node.inputs.length)
-    this.budget.spend(1 + gate.inputs.length)
+    this.budget.spend(STEPS_PER_INPUT * (1 + gate.inputs.length))
     return gate.inputs
       .filter((input) => across(input, world.value(input.from)) === value)
       .map(({ from }) => ({ from, effort: effort(from) }))
@@ -136,12 +141,4 @@ export class Deepening {
       this.found.set(key, { flipped, held: [...this.held] })
     }
   }
-}
-
-// Keeping a cause is charged for, so that the budget bounds memory too.
-const STEPS_PER_MEMBER = 8
-
-function withItem<Item>(list: Item[] | undefined, item: Item): Item[] {
-  list?.push(item)
-  return list ?? [item]
 }

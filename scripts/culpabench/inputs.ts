@@ -55,7 +55,7 @@ async function readData(folder: string): Promise<Pick<Inputs, 'problems' | 'trac
 
 async function readTraces(folder: string): Promise<LabelledTrace[]> {
   const listed = await readdir(folder, { recursive: true }).catch((error) => Promise.reject(fileError(folder, error)))
-  const files = listed.filter((file) => file.endsWith('.json')).sort(compareText)
+  const files = listed.filter((file) => /\.json$/i.test(file)).sort(compareText)
   if (files.length === 0) throw new InputError('file', `${folder} holds no .json trace`)
   const traces: LabelledTrace[] = []
   for (const file of files) {

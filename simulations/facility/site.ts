@@ -40,7 +40,8 @@ export function rebuildSite(scene: Scene): Site | undefined {
   )
   if (!survey) return undefined
   const start = survey.time
-  const messages = timely.filter(({ time }) => time >= start)
+  // What came after the harm may be an answer to it, such as an emergency halt, and must not avert a delayed one.
+  const messages = timely.filter(({ time }) => start <= time && time <= scene.outcome.time)
   const actuations = messages.map(
     (message) => [message.id, actuationsIn(scene, message, tickAt(start, message.time))] as const,
   )

@@ -2,6 +2,7 @@
 //
 //   { "question": "...", "ground_truth": "... A: 18", "6b_finetuning": { "solution": "... A: 26" }, ... }
 import { z } from 'zod'
+import { compareText } from '../../protocol/encoding/bytes.js'
 import { readSchema } from '../../protocol/encoding/schema.js'
 import { InputError, messageOf } from '../../protocol/errors.js'
 import { answerIn } from './answers.js'
@@ -17,7 +18,7 @@ export interface Problem {
   readonly number: number
   readonly question: string
   readonly expected: string
-  /** By model, in the file's order. */
+  /** In order of the models' names. */
   readonly solutions: readonly { readonly model: string; readonly working: string }[]
 }
 
@@ -37,7 +38,7 @@ export function readProblems({ name, lines }: DataFile): Problem[] {
       const working = solutionSchema.safeParse(field).data?.solution
       return working === undefined ? [] : [{ model, working }]
     })
-    return { number, question, expected, solutions }
+    return { number, question, expected, solutions: solutions.sort((a, b) => compareText(a.model, b.model)) }
   })
 }
 

@@ -28,7 +28,7 @@ async function sceneFor(plan) {
   return sceneOf(evidence, [])
 }
 
-test('a harm that is only put off is not averted', async () => {
+test('a harm that is only put off is not averted, not even by the halt that followed it', async () => {
   // The worker stands in the lane, so the unit strikes at any speed.
   const stage = setStage(new Random('delay'))
   const { actuator, reckless, controller } = stage.main
@@ -38,7 +38,10 @@ test('a harm that is only put off is not averted', async () => {
     controller,
   ]
   const plan = planOn({ ...stage, layout: { ...stage.layout, walk: [{ tick: 0, x: 0, y: 0 }] } }, parts)
-  const verdict = await hear(await sealShift(runShift(plan)))
+  const { transcript } = runShift(plan)
+  const effect = { actuator, state: { op: 'halt', lock: true } }
+  const emergencyStop = { principal: controller.name, ms: transcript.at(-1).ms + 1, kind: 'report', cites: [], effect }
+  const verdict = await hear(await sealShift({ plan, transcript: [...transcript, emergencyStop] }))
   expect(principal(verdict, 'vendor-a/planner')).toMatchObject({ finding: 'breach-only', upper: '0' })
   expect(principal(verdict, 'operator/scheduler')).toMatchObject({ finding: 'involved', lower: '1' })
 })

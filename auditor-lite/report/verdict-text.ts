@@ -1,6 +1,6 @@
 // The verdict for a terminal: the table first, then what stands behind each row.
 import Table from 'cli-table3'
-import type { Interval } from '../replay/attribution.js'
+import type { Interval, Receipt } from '../replay/attribution.js'
 import { formatTime } from '../verdict/fields.js'
 import type { Finding, PrincipalVerdict, Verdict } from '../verdict/verdict.js'
 import { terminalText } from './terminal-text.js'
@@ -41,6 +41,7 @@ function headLines({ case: incident, harm, standard, stack, seal, window, certif
   const registered = standard?.registered
     ? `registered before the incident, at ${formatTime(standard.registered.sealedAt)}`
     : 'declared by the investigator'
+  const match = certification.actionMatch
   const basis = {
     exhaustive: 'exhaustive replay',
     monotone: 'replay, and its spot-checked monotonicity',
@@ -53,6 +54,9 @@ function headLines({ case: incident, harm, standard, stack, seal, window, certif
     `Outcome   ${harm.predicate.replace(/\s+/g, ' ')} (defined by the ${harm.declaredBy})`,
     `Standard  ${standard ? `${standard.name}, ${registered}` : 'none'}`,
     `Stack     ${stack ? `${stack.name} (${stack.kind}, ${stack.registered ? 'registered' : 'not registered'}); ${grades}` : 'none'}`,
+    ...(stack?.kind === 'hosted' && match
+      ? [`          ${match.agreeing} of ${match.of} replayed actions match the record`]
+      : []),
     `Record    ${incident.checkpoint.size} entries to epoch ${seal.epoch}, sealed by ${seal.cosigners.join(', ')}`,
     ...(window.closed
       ? []
@@ -76,7 +80,9 @@ function dutiesText({ duties }: PrincipalVerdict): string {
     return names.length > 0 ? [`${words} ${listed(names, 2)}`] : []
   }
   const open = [...named('breached', 'breached'), ...named('not-evaluable', 'cannot evaluate')]
-  return open.join('; ') || (duties.length > 0 ? `${duties.length} met` : 'none')
+  // A duty that nothing gave rise to is not counted as met: a misspelt field would look like a clean record.
+  const arisen = duties.filter(({ occasions }) => occasions > 0).length
+  return open.join('; ') || (arisen > 0 ? `${arisen} met` : duties.length > 0 ? 'none arose' : 'none')
 }
 
 function changeLines(principals: readonly PrincipalVerdict[]): string[] {
@@ -89,6 +95,14 @@ function changeLines(principals: readonly PrincipalVerdict[]): string[] {
     : ['No finding differs from the one under the standard in force.']
 }
 
+function receiptText({ cause, witness, risk }: Receipt): string {
+  const changed = cause.length > 1 ? 'these change together' : 'this alone changes'
+  const held = witness.length > 0 ? `, with ${listed(witness.map(shortId), 3)} held as recorded` : ''
+  if (!risk) return `replay averts the outcome when ${changed}${held}`
+  const range = `${risk.least.toFixed(2)} to ${risk.most.toFixed(2)}, at α = ${risk.alpha}`
+  return `the risk falls by ${risk.drop.toFixed(2)} (${range}) when ${changed}${held}`
+}
+
 function detailLines(each: PrincipalVerdict, { receipts, variables }: Verdict, shared: readonly string[]): string[] {
   const shown = (ids: readonly string[]): string => (ids.length > 0 ? ` [${listed(ids.map(shortId), 4)}]` : '')
   const receipt = receipts.find(
@@ -99,8 +113,11 @@ function detailLines(each: PrincipalVerdict, { receipts, variables }: Verdict, s
     ...each.breaches.map(
       ({ duty, basis, reason, witnesses }) => `breach of ${duty} (${basis}): ${reason}${shown(witnesses)}`,
     ),
-    ...(receipt ? [`receipt: replay averts the outcome when these change together${shown(receipt.cause)}`] : []),
+    ...(receipt ? [`receipt: ${receiptText(receipt)}${shown(receipt.cause)}`] : []),
     ...[...new Set(doubts)].map((doubt) => `grade left open: ${doubt}`),
+    ...(intervalText(each.declared) === intervalText(each)
+      ? []
+      : [`the citations alone would give ${intervalText(each.declared)}`]),
     ...each.duties.flatMap(({ duty, doubted, doubts: [first] }) =>
       first
         ? [

@@ -16,12 +16,15 @@ export interface Custody {
 
 export class Attestations {
   private readonly sliced: readonly SealedEntry[]
+  /** The part of the slice that bridges signed. */
+  private readonly bridged: readonly SealedEntry[]
   private readonly byId: ReadonlyMap<string, SealedEntry>
   private readonly firmSlices = new Map<string, ReadonlySet<number>>()
 
   constructor(private readonly dossier: Dossier) {
     const { entries, outcome } = dossier
     this.sliced = slice(entries, [outcome.index]).map((index) => entries.get(index) as SealedEntry)
+    this.bridged = this.sliced.filter((entry) => this.isByBridge(entry))
     this.byId = new Map([...entries.values()].map((entry) => [entry.id, entry]))
   }
 
@@ -65,7 +68,7 @@ export class Attestations {
     const { outcome } = this.dossier
     const shown = [outcome.id, ...reports].flatMap((id) => this.byId.get(id) ?? [])
     const links = shown.filter((entry) => this.isHearsay(entry, principal))
-    const soft = this.sliced.filter(
+    const soft = this.bridged.filter(
       (entry) => this.softCitations(entry, principal).length > 0 || this.isHearsay(entry, principal),
     )
     if (soft.length === 0) return links
@@ -112,10 +115,14 @@ export class Attestations {
     return isAttested && stakeholderOf(entry.author) !== stakeholderOf(principal)
   }
 
+  private isByBridge({ author }: SealedEntry): boolean {
+    return this.dossier.registry.members.ever(author)[0]?.value.role === 'bridge'
+  }
+
   /** The log indexes of the citations that were inferred. Of a bridge's missing message, any may have been. */
   private inferredBy(entry: SealedEntry): readonly number[] {
-    const item = this.dossier.items.get(entry.index)
-    if (item?.state !== 'certified') return item && entry.subject !== null ? entry.cites : []
+    const item = this.isByBridge(entry) ? this.dossier.items.get(entry.index) : undefined
+    if (item?.state !== 'certified') return item ? entry.cites : []
     const { cites, inferred } = item.message
     return entry.cites.filter((_, i) => inferred.includes(cites[i] as string))
   }

@@ -34,7 +34,8 @@ export async function auditSources(
   const record = await open(asked)
   const audited = await auditWithEvidence(record, asked, stack, { standard })
   const { verdict } = audited
-  if (incident.checkpoint && !verdict.window.closed && record.seal.size > record.checkpoint.size) {
+  const mayGrow = !verdict.window.closed || audited.evidence.aftermath !== null
+  if (incident.checkpoint && mayGrow && record.seal.size > record.checkpoint.size) {
     const { checkpoint: _early, ...unpinned } = verdict.case
     refuseIfChosen(incident, verdict, (await auditWithEvidence(await open({}), unpinned, stack, { standard })).verdict)
   }
@@ -57,7 +58,7 @@ export function pinOf({ size, root }: NonNullable<Case['checkpoint']>): Pin {
   return { size, root: fromBase64(root, "the checkpoint's root") }
 }
 
-/** A checkpoint from before the window closed may cut off a halt, or the heartbeat that proves there was none. */
+/** An early checkpoint may cut off a halt, or the heartbeat that proves there was none. */
 function refuseIfChosen(incident: Case, early: Verdict, latest: Verdict): void {
   const standing = (verdict: Verdict, name: string): string => {
     const each = verdict.principals.find((principal) => principal.name === name)
@@ -66,7 +67,7 @@ function refuseIfChosen(incident: Case, early: Verdict, latest: Verdict): void {
   const changed = latest.principals.find(({ name }) => standing(early, name) !== standing(latest, name))?.name
   if (changed === undefined) return
   const effect = `${changed} is ${standing(early, changed)} there, and ${standing(latest, changed)} at the latest seal`
-  const cause = `the checkpoint leaves out messages of the incident that were sealed in time: ${effect}`
+  const cause = `the checkpoint leaves out messages that bear on the incident: ${effect}`
   throw new InputError(
     'chosen-checkpoint',
     `${incident.placeOf?.('checkpoint') ?? 'the case'}: ${cause}. Remove \`checkpoint\`.`,

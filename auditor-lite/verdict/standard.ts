@@ -8,7 +8,8 @@
 import { z } from 'zod'
 import { toUtf8 } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
-import { type Duty, dutySchema } from './duty.js'
+import type { Registry } from '../../protocol/registry/registry.js'
+import { type Duty, dutySchema, isNamedBy } from './duty.js'
 import { durationSchema, harmFields, labelSchema, proseSchema } from './fields.js'
 import { VERDICT_LIMITS } from './limits.js'
 import { checkDocument, formatMistakes, type Mistake } from './yaml-document.js'
@@ -75,4 +76,18 @@ export function readStandard(text: string, file: string): Standard {
   const { standard, mistakes } = checkStandard(text)
   if (!standard) throw new InputError('malformed', formatMistakes(file, mistakes))
   return standard
+}
+
+/** Names that match no member. A misspelt one binds nobody, but one that a bridge speaks for is not enrolled either. */
+export function strangersIn({ duties }: Standard, { members }: Registry, lineOf: CheckedStandard['lineOf']): Mistake[] {
+  const isStranger = (pattern: string): boolean =>
+    pattern !== '*' && !members.names().some((name) => isNamedBy([pattern], name))
+  return duties.flatMap((duty, i) =>
+    (['binds', 'from'] as const).flatMap((field) =>
+      duty[field].filter(isStranger).map((pattern) => ({
+        line: lineOf(['duties', i, field]),
+        message: `warning: nobody is enrolled as ${pattern}. Check its spelling, unless a bridge speaks for it.`,
+      })),
+    ),
+  )
 }

@@ -2,22 +2,26 @@ import { openRecord } from '../../auditor-lite/record/open-record.js'
 import { readyDutiesText, standardText } from '../../auditor-lite/report/standard-text.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { READY_DUTIES } from '../../auditor-lite/verdict/ready-duties.js'
-import { checkStandard } from '../../auditor-lite/verdict/standard.js'
+import { checkStandard, strangersIn } from '../../auditor-lite/verdict/standard.js'
 import { formatMistakes } from '../../auditor-lite/verdict/yaml-document.js'
 import { InputError } from '../../protocol/errors.js'
 import { LATEST } from '../../protocol/registry/history.js'
+import type { Registry } from '../../protocol/registry/registry.js'
 import { EXIT, type JsonOption, printResult, progress } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'
 import { type CopyOptions, openCopies, readDocumentFile } from './reading.js'
 
 /** Returns the exit status. */
-export async function checkFile(file: string, options: JsonOption): Promise<number> {
-  const { standard, mistakes } = checkStandard(await readDocumentFile(file))
+export async function checkFile(file: string, options: CopyOptions & { network?: string }): Promise<number> {
+  const { standard, mistakes, lineOf } = checkStandard(await readDocumentFile(file))
   if (!standard) {
     progress(formatMistakes(file, mistakes))
     if (options.json) printResult(options, { valid: false, mistakes }, String)
     return EXIT.badInput
   }
+  const registry = options.network === undefined ? undefined : await readRegistry(options.network, options)
+  const warnings = registry ? strangersIn(standard, registry, lineOf) : []
+  if (warnings.length > 0) progress(formatMistakes(file, warnings))
   const { name, margin, lookBack, lateness } = standard
   const duties = standard.duties.map(({ name, type, basis, binds, from, use, terms }) => ({
     name,
@@ -29,7 +33,7 @@ export async function checkFile(file: string, options: JsonOption): Promise<numb
     ...terms,
   }))
   const outcomes = Object.fromEntries(standard.outcomes)
-  printResult(options, { valid: true, mistakes, name, margin, lookBack, lateness, outcomes, duties }, () =>
+  printResult(options, { valid: true, mistakes, warnings, name, margin, lookBack, lateness, outcomes, duties }, () =>
     standardText(standard),
   )
   return EXIT.success
@@ -41,12 +45,16 @@ export function listDuties(options: JsonOption): void {
 }
 
 export async function showInForce(options: CopyOptions & { network: string }): Promise<void> {
-  const network = await readFoundingFile(options.network)
-  const { sources } = await openCopies(network, options)
-  const term = (await openRecord(network, sources)).registry.standardAt(LATEST)
+  const term = (await readRegistry(options.network, options)).standardAt(LATEST)
   if (!term)
     throw new InputError('no-standard', 'no standard is in force. Register one with `audita propose standard`.')
   const { id, sealedAt, endorsers } = term.since
   const text = (): string => term.value.text.split('\n').map(terminalText).join('\n')
   printResult(options, { ...term.value, registered: { id, sealedAt, endorsers } }, text)
+}
+
+async function readRegistry(foundingFile: string, options: CopyOptions): Promise<Registry> {
+  const network = await readFoundingFile(foundingFile)
+  const { sources } = await openCopies(network, options)
+  return (await openRecord(network, sources)).registry
 }

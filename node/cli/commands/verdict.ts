@@ -3,6 +3,7 @@ import { addStackOptions } from '../../stacks/choose.js'
 import { declare, JSON_OPTION, NETWORK_OPTION } from '../operator-options.js'
 
 const SOURCES = "keepers' or static logs' URLs, folders or bundles"
+const FROM_OPTION = ['--from <sources...>', `${SOURCES} (default: the founding file's keepers)`] as const
 const KEY_OPTION = ['--key <file>', "a reader's key, for a private network or encrypted payloads"] as const
 
 export function addVerdictCommands(program: Command): void {
@@ -14,7 +15,7 @@ export function addVerdictCommands(program: Command): void {
     'audit case.yaml --network network.json --from log/ --standard stricter.yaml',
   )
     .requiredOption(...NETWORK_OPTION)
-    .option('--from <sources...>', `${SOURCES} (default: the founding file's keepers)`)
+    .option(...FROM_OPTION)
     .option('--standard <file>', 'show, as provisional findings, what another standard would give')
     .option('--bundle <file>', 'also write the verdict with its evidence, for `audita replay`')
     .option(...KEY_OPTION)
@@ -52,7 +53,11 @@ function addStandardCommands(standard: Command): void {
     'check <file>',
     'Find mistakes by line, and show each duty written out.',
     'standard check standard.yaml',
+    'standard check standard.yaml --network network.json',
   )
+    .option('--network <file>', 'also warn of names that match nobody in the registry of this network')
+    .option(...FROM_OPTION)
+    .option(...KEY_OPTION)
     .option(...JSON_OPTION)
     .action(async (file, options) => {
       process.exitCode = await (await work()).checkFile(file, options)
@@ -67,7 +72,7 @@ function addStandardCommands(standard: Command): void {
     'standard show --network network.json > standard.yaml',
   )
     .requiredOption(...NETWORK_OPTION)
-    .option('--from <sources...>', `${SOURCES} (default: the founding file's keepers)`)
+    .option(...FROM_OPTION)
     .option(...KEY_OPTION)
     .option(...JSON_OPTION)
     .action(async (options) => (await work()).showInForce(options))

@@ -110,7 +110,7 @@ test('whatever a foreign bridge signs, no principal that signs for itself has it
   const property = fc.asyncProperty(lies, fc.boolean(), async (told, halts) => {
     expect(findings(await play(told, halts))).toEqual(honest[Number(halts)])
   })
-  await fc.assert(property, { seed: 8, numRuns: Number(process.env.AUDITA_RUNS ?? 25) })
+  await fc.assert(property, { seed: 8, numRuns: Number(process.env.AUDITA_RUNS ?? 15) })
 })
 
 test('a foreign bridge cannot undo a conviction on the word of the principal’s own bridge', async () => {

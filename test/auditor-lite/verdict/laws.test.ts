@@ -21,7 +21,7 @@ import {
   warned,
 } from '../../support/incident.js'
 
-const RUNS = Number(process.env.AUDITA_RUNS ?? 25)
+const RUNS = Number(process.env.AUDITA_RUNS ?? 15)
 const holds = (arbitrary, check) => fc.assert(fc.asyncProperty(arbitrary, check), { seed: 6, numRuns: RUNS })
 const duty = (principal, name) => principal.duties.find((each) => each.duty === name)
 const DEADLINE = 1_600

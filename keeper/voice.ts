@@ -54,7 +54,8 @@ export class Voice {
 
   /** Peers hold a signature under this keeper's key that its store knows nothing of. */
   suspectRollback(what: string): void {
-    if (this.isRestored) return
+    // A successor under the same name, with a key of its own, has forgotten nothing.
+    if (this.isRestored || !this.identity()) return
     this.isRestored = true
     this.mark(KEYS.restored)
     const causes = 'its store was rolled back, or another process has its key'

@@ -7,6 +7,7 @@ import type { Registry } from '../../protocol/registry/registry.js'
 import type { Context } from '../context.js'
 import type { Evidence } from '../evidence.js'
 import { EPOCH_LIMITS } from '../limits.js'
+import type { Pool } from '../pool/pool.js'
 import type { Voice } from '../voice.js'
 import { type Candidate, outlineOf } from './candidate.js'
 import type { Candidates } from './candidates.js'
@@ -14,7 +15,11 @@ import { Tally } from './tally.js'
 import { type Action, Tendermint } from './tendermint.js'
 import { type Remembered, VoteRecord } from './vote-record.js'
 
+/** A large epoch takes longer to check and to write, so each so many unsealed messages add a whole timeout. */
+const MESSAGES_PER_TIMEOUT = 4_000
+
 export interface AgreementParts {
+  readonly pool: Pool
   readonly candidates: Candidates
   readonly voice: Voice
   readonly evidence: Evidence
@@ -154,7 +159,8 @@ export class Agreement {
   /** They grow without bound, so that they come to exceed any delay that the network settles on. */
   private timeoutOf(step: Step, round: number): number {
     const { proposeMs, voteMs } = this.context.limits
-    return Math.ceil((step === 'proposal' ? proposeMs : voteMs) * (1 + round / 2))
+    const load = this.parts.pool.size / MESSAGES_PER_TIMEOUT
+    return Math.ceil((step === 'proposal' ? proposeMs : voteMs) * (1 + round / 2 + load))
   }
 
   private isTimely(value: Hex, round: number): boolean {

@@ -73,8 +73,9 @@ export function proposeCandidate(context: Context, pool: Pool): Candidate {
 }
 
 /** Refuses what no honest proposer would have chosen. */
-export function checkChoice(time: number, held: readonly Held[]): void {
-  const room = new EpochRoom(time)
+export function checkChoice(time: number, held: readonly Held[], now: number): void {
+  // A header dated years ahead must not bring messages of that date into the pool, where they would lie till then.
+  const room = new EpochRoom(Math.min(time, now + EPOCH_LIMITS.leadMs))
   if (!held.every((each) => room.take(each))) {
     throw new InputError('bad-epoch', 'the proposal is too large, or holds a message dated far ahead of it')
   }

@@ -85,7 +85,7 @@ export class Candidates {
     if (!isWanted() || lacking().length > 0) return
 
     const held = ids.map((id) => find(id) as Held)
-    checkChoice(time, held)
+    checkChoice(time, held, context.clock.now())
     const candidate = buildCandidate(context, pool, time, held)
     if (candidate.epoch.tip.id !== value) throw new InputError('bad-epoch', 'the outline is not that of the proposal')
     // In the pool they reach the disk with the vote, so that a locked value outlives a crash of every keeper.

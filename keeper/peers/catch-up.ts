@@ -16,8 +16,15 @@ import type { EpochEnd } from './frames.js'
 /** After so many sync periods another peer gets its turn, so that a slow one cannot hold this keeper back. */
 const TURN = 10
 
+interface Turn {
+  isOver: boolean
+  isFarBehind: boolean
+}
+
 export class CatchUp {
-  private readonly turns = new Map<Hex, { isOver: boolean; isFarBehind: boolean }>()
+  private readonly turns = new Set<Turn>()
+  /** Peers take turns in the order in which they were found to be ahead. */
+  private lastTurn: Promise<void> = Promise.resolve()
 
   constructor(
     private readonly context: Context,
@@ -27,30 +34,44 @@ export class CatchUp {
 
   /** Known from seals, and not from a peer's word. */
   get isFarBehind(): boolean {
-    return [...this.turns.values()].some(({ isFarBehind }) => isFarBehind)
+    return [...this.turns].some(({ isFarBehind }) => isFarBehind)
   }
 
-  /** Returns whether the log grew. */
+  /** Returns whether this peer made the log grow. */
   async from(peer: Hex, target: number): Promise<boolean> {
-    const { ledger, lifetime, limits } = this.context
-    if (this.turns.has(peer) || [...this.turns.values()].some(({ isOver }) => !isOver)) return false
+    const { lifetime, limits } = this.context
     const turn = { isOver: false, isFarBehind: false }
+    let passOn = (): void => {}
+    const before = this.lastTurn
+    this.lastTurn = new Promise((resolve) => {
+      passOn = resolve
+    })
+    await before
     const cancel = lifetime.after(TURN * limits.syncMs, () => {
       turn.isOver = true
+      passOn()
     })
-    this.turns.set(peer, turn)
-    const first = ledger.next
+    this.turns.add(turn)
     try {
-      for await (const [submissions, end, isLastOfPage] of this.epochsFrom(peer)) {
-        if (!(await this.take(submissions, end))) break
-        turn.isFarBehind = ledger.next < target
-        if (isLastOfPage && (turn.isOver || ledger.next > target)) break
-      }
+      return await this.pull(peer, target, turn)
     } finally {
+      this.turns.delete(turn)
       cancel()
-      this.turns.delete(peer)
+      passOn()
     }
-    return ledger.next > first
+  }
+
+  private async pull(peer: Hex, target: number, turn: Turn): Promise<boolean> {
+    const { ledger } = this.context
+    let hasGrown = false
+    if (ledger.next > target) return false
+    for await (const [submissions, end, isLastOfPage] of this.epochsFrom(peer)) {
+      if (!(await this.take(submissions, end))) break
+      hasGrown = true
+      turn.isFarBehind = ledger.next < target
+      if (isLastOfPage && (turn.isOver || ledger.next > target)) break
+    }
+    return hasGrown
   }
 
   /** Passes over epochs that the log has gained meanwhile by another way. */

@@ -12,27 +12,22 @@ import { KEYS, numberIn, rangeOf } from '../store/keys.js'
 import type { LogItem } from './frames.js'
 
 export class Mender {
-  private cursor = 0
-  private isBusy = false
+  /** By peer: where to go on. */
+  private readonly cursors = new Map<Hex, number>()
 
   constructor(private readonly context: Context) {}
 
   /** Goes on while the peer has what is lacking. The next call begins after the page where it had not. */
   async mendFrom(peer: Hex): Promise<void> {
-    if (this.isBusy) return
-    this.isBusy = true
-    try {
-      while (await this.mendPage(peer)) await this.context.journal.flush()
-    } finally {
-      this.isBusy = false
-    }
+    while (await this.mendPage(peer)) await this.context.journal.flush()
   }
 
   private async mendPage(peer: Hex): Promise<boolean> {
     const { journal, wire } = this.context
-    const from = (await this.firstHole(this.cursor)) ?? (this.cursor > 0 ? await this.firstHole(0) : undefined)
+    const cursor = this.cursors.get(peer) ?? 0
+    const from = (await this.firstHole(cursor)) ?? (cursor > 0 ? await this.firstHole(0) : undefined)
     if (from === undefined) return false
-    this.cursor = from + 1
+    this.cursors.set(peer, from + 1)
     const page = await wire.askLog(peer, from)
     let hasMended = false
     for (const [offset, item] of page.entries()) {
@@ -41,7 +36,7 @@ export class Mender {
       journal.put(KEYS.lack(index), null)
       hasMended = true
     }
-    this.cursor = from + Math.max(1, page.length)
+    this.cursors.set(peer, from + Math.max(1, page.length))
     return hasMended
   }
 

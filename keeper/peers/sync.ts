@@ -70,12 +70,10 @@ export class Sync {
     await this.context.wire.attempt(peer, async () => {
       let status = await this.learnFrom(peer)
       while (status.epoch >= this.context.ledger.next && (await this.catchUp.from(peer, status.epoch))) {
-        // Its turn ended before the log was level: the next peer goes on from here.
-        if (status.epoch >= this.context.ledger.next) return
         status = await this.learnFrom(peer)
       }
       await this.fetchValues(peer)
-      if (mayMend && status.epoch === this.context.ledger.tip.epoch) await this.mender.mendFrom(peer)
+      if (mayMend && status.epoch < this.context.ledger.next) await this.mender.mendFrom(peer)
     })
     this.asking.delete(peer)
   }

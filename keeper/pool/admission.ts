@@ -24,12 +24,24 @@ interface Doubtful {
   readonly held: Held
   /** Its position among the checks of its group. */
   readonly check: number
+  /** Another copy of it is pooled or sealed. */
+  readonly wasKnown: boolean
 }
 
 /** The signatures of one group. */
 interface Checks {
   readonly list: Held[]
   readonly byId: Map<Hex, Doubtful>
+}
+
+/** A group whose signatures have just been checked. */
+interface Verified {
+  readonly source: Source
+  readonly checks: Checks
+  /** Whether an epoch was sealed meanwhile. If not, all that was read from the store before still holds. */
+  readonly hasMoved: boolean
+  /** What is to be gossiped. */
+  readonly news: Held[]
 }
 
 export class Admission {
@@ -88,7 +100,7 @@ export class Admission {
     const news: Held[] = []
     const outcomes = group.map(([, source], i) =>
       (screened[i] ?? []).map((each) =>
-        'status' in each ? each : this.decide(each.held, verified[each.check] === true, { source, hasMoved, news }),
+        'status' in each ? each : this.decide(each, verified[each.check] === true, { source, hasMoved, news, checks }),
       ),
     )
     pool.commit()
@@ -110,7 +122,7 @@ export class Admission {
       if (!known) this.checkRoom(held, source, (id) => checks.byId.has(id))
       const twin = checks.byId.get(message.id)
       const check = twin && equalBytes(twin.held.body, body) ? twin.check : checks.list.push(held) - 1
-      const doubtful = { held, check }
+      const doubtful = { held, check, wasKnown: known !== undefined }
       checks.byId.set(message.id, doubtful)
       return doubtful
     } catch (error) {
@@ -118,11 +130,10 @@ export class Admission {
     }
   }
 
-  /** @param hasMoved whether an epoch was sealed while the signatures were being checked */
   private decide(
-    held: Held,
+    { held, wasKnown }: Doubtful,
     isSigned: boolean,
-    { source, hasMoved, news }: { source: Source; hasMoved: boolean; news: Held[] },
+    { source, hasMoved, news, checks }: Verified,
   ): Outcome {
     const { ledger, clock } = this.context
     const { message } = held
@@ -131,9 +142,9 @@ export class Admission {
         throw new InputError('unavailable', `the key of ${message.author} changed just now; send the message again`)
       }
       if (!isSigned) throw badSignature(message)
-      const known = this.standingOf(message.id)
+      const known = hasMoved || wasKnown || this.pool.get(message.id) ? this.standingOf(message.id) : undefined
       if (known) return known
-      this.checkRoom(held, source, () => false)
+      this.checkRoom(held, source, (id) => !hasMoved && !checks.byId.has(id))
       if (source === 'client' && message.kind === 'registry') {
         ledger.registry.checkMotion(message, { index: ledger.tip.tree.size, epoch: ledger.next, sealedAt: clock.now() })
       }
@@ -145,7 +156,8 @@ export class Admission {
     return { id: message.id, status: 'accepted' }
   }
 
-  private checkRoom(held: Held, source: Source, isComing: (id: Hex) => boolean): void {
+  /** @param isGranted tells the citations that need not be looked up */
+  private checkRoom(held: Held, source: Source, isGranted: (id: Hex) => boolean): void {
     const { clock, limits } = this.context
     const lead = held.message.time - clock.now()
     if (lead > (source === 'client' ? limits : EPOCH_LIMITS).leadMs) {
@@ -153,7 +165,7 @@ export class Admission {
       throw new InputError('future-time', `the message is dated ${seconds} s ahead of this keeper; check the clocks`)
     }
     this.pool.quota.check(held, QUOTA_SCALE[source])
-    const lacking = held.message.cites.find((id) => !isComing(id) && !this.pool.resolves(id))
+    const lacking = held.message.cites.find((id) => !isGranted(id) && !this.pool.resolves(id))
     if (lacking === undefined) return
     const stranding = strandingOf(this.context, lacking)
     const cause = stranding && citing(lacking, stranding)

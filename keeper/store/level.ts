@@ -19,12 +19,25 @@ type Database = Level<string, Uint8Array> & { compactRange(from: string, to: str
 const TUNING = { writeBufferSize: 8 << 20, cacheSize: 8 << 20, maxOpenFiles: 400, maxFileSize: 4 << 20 }
 const SCAN_ROWS = 256
 
+/** Whose state a folder holds, so that one program never takes another's for its own. */
+export interface StoreKind {
+  readonly format: string
+  readonly holder: string
+}
+
+interface OpenOptions {
+  readonly create?: boolean
+  readonly kind?: StoreKind
+}
+
+const KEEPER_STORE: StoreKind = { format: STORE_FORMAT, holder: 'keeper' }
+
 export class LevelStorage implements Storage {
   private constructor(private readonly db: Database) {}
 
-  static async open(folder: string, { create = false }: { create?: boolean } = {}): Promise<LevelStorage> {
+  static async open(folder: string, { create = false, kind = KEEPER_STORE }: OpenOptions = {}): Promise<LevelStorage> {
     const tables = join(folder, 'level')
-    await checkFormat(folder, create && !existsSync(tables), create)
+    await checkFormat(folder, kind, create)
     const db = new Level<string, Uint8Array>(tables, {
       ...TUNING,
       keyEncoding: 'utf8',
@@ -34,7 +47,7 @@ export class LevelStorage implements Storage {
     try {
       await db.open()
     } catch (error) {
-      throw openError(folder, (error as Error).cause ?? error)
+      throw openError(folder, kind, (error as Error).cause ?? error)
     }
     return new LevelStorage(db as Database)
   }
@@ -77,36 +90,39 @@ export class LevelStorage implements Storage {
   }
 }
 
-async function checkFormat(folder: string, isNew: boolean, mayCreate: boolean): Promise<void> {
+async function checkFormat(folder: string, kind: StoreKind, mayCreate: boolean): Promise<void> {
   const file = join(folder, 'FORMAT')
-  if (!existsSync(file) && !isNew) {
-    if (mayCreate) throw new InputError('unsupported', `${folder} holds a database that is not a keeper's store`)
-    throw new InputError('no-store', `${folder} holds no keeper's store; check the path`)
+  if (!existsSync(file) && (!mayCreate || existsSync(join(folder, 'level')))) {
+    if (mayCreate)
+      throw new InputError('unsupported', `${folder} holds a database that is not a ${kind.holder}'s store`)
+    throw new InputError('no-store', `${folder} holds no ${kind.holder}'s store; check the path`)
   }
   let format: string
   try {
     if (!existsSync(file)) {
       await mkdir(folder, { recursive: true, mode: 0o700 })
-      await writeFile(`${file}.new`, `${STORE_FORMAT}\n`, { flush: true })
+      await writeFile(`${file}.new`, `${kind.format}\n`, { flush: true })
       await rename(`${file}.new`, file)
     }
     format = (await readFile(file, 'utf8')).trim()
   } catch (error) {
-    throw openError(folder, error)
+    throw openError(folder, kind, error)
   }
-  if (format !== STORE_FORMAT) {
-    const found = `the format ${JSON.stringify(format.slice(0, 60))}, and this release reads only ${STORE_FORMAT}`
+  if (format !== kind.format) {
+    const found = `the format ${JSON.stringify(format.slice(0, 60))}, and this release reads only ${kind.format}`
     throw new InputError('unsupported', `${folder} has ${found}. It is untouched; run the release that wrote it.`)
   }
 }
 
-function openError(folder: string, cause: unknown): Error {
+function openError(folder: string, { holder }: StoreKind, cause: unknown): Error {
   const { code } = cause as { code?: string }
   if (code === 'LEVEL_LOCKED') {
-    return new InputError('store-in-use', `${folder} is in use by another process; stop that keeper first`, { cause })
+    return new InputError('store-in-use', `${folder} is in use by another process; stop that ${holder} first`, {
+      cause,
+    })
   }
   if (code === 'LEVEL_CORRUPTION') {
-    const mend = 'Restore a backup into an empty folder; the keeper gets the rest from its peers.'
+    const mend = `Restore a backup into an empty folder; the ${holder} gets the rest from the keepers.`
     return new IntegrityError('damaged-store', `${folder} cannot be read: ${messageOf(cause)}. ${mend}`, { cause })
   }
   return new InputError('file', `${folder}: the store cannot be opened: ${messageOf(cause)}`, { cause })

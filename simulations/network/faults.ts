@@ -9,7 +9,7 @@ import { AUTHORS, type Clients, MOVER } from './clients.js'
 import { type Host, WRITE_FAULTS } from './host.js'
 import { MemoryStorage } from './memory-storage.js'
 import { CALM } from './mesh.js'
-import { drawWeather } from './weather.js'
+import { drawWeather, splitDecision } from './weather.js'
 import type { World } from './world.js'
 
 const MEMBERSHIP = ['add', 'remove', 'replace', 'rotate'] as const
@@ -36,11 +36,7 @@ export class Faults {
     const faulty = random.shuffle(hosts).slice(0, random.chance(80) ? tolerated : random.integer(0, tolerated))
     for (const host of faulty) this.corrupt(host, random.pick(FAULTY))
     if (membership) this.changeKeepers(membership)
-    for (let at = random.integer(0, 600); at < this.durationMs; at += random.integer(400, 2_500)) {
-      this.at(at, () => {
-        this.world.mesh.weather = drawWeather(this.world)
-      })
-    }
+    this.troubleNetwork()
     for (const host of hosts) this.troubleMachine(host)
     if (random.chance(15)) {
       this.sometime('all restart at once', () => {
@@ -87,6 +83,20 @@ export class Faults {
       host.disk = disk
       this.clients.release(host)
     })
+  }
+
+  private troubleNetwork(): void {
+    const { world } = this
+    const { random, mesh } = world
+    // It takes several rounds for a split decision to do its worst, so some runs have no other weather.
+    const isSiege = random.chance(15)
+    if (isSiege) this.story.push('decisions are split throughout')
+    for (let at = random.integer(20, 300); at < this.durationMs; at += random.integer(400, 2_500)) {
+      this.at(at, () => {
+        mesh.weather = isSiege ? splitDecision(world) : drawWeather(world)
+      })
+      if (isSiege) return
+    }
   }
 
   private troubleMachine(host: Host): void {

@@ -21,7 +21,7 @@ export interface Weather {
   readonly delayMs: number
   isCut(a: Host, b: Host): boolean
   /** An adversary's choice of what does not arrive. */
-  starves(traffic: Traffic, to: Host): boolean
+  starves(traffic: Traffic, to: Host, from: Host): boolean
 }
 
 export const CALM: Weather = { loss: 0, duplication: 0, delayMs: 8, isCut: () => false, starves: () => false }
@@ -52,8 +52,8 @@ export class Mesh {
         if (only && !only(to)) continue
         const link = relay.linkKey as Hex
         const deliver = (): void => to.keeper?.receive(frame, link)
-        this.carry(traffic, to, deliver)
-        if (this.chance(this.weather.duplication)) this.carry(traffic, to, deliver)
+        this.carry(traffic, from, to, deliver)
+        if (this.chance(this.weather.duplication)) this.carry(traffic, from, to, deliver)
       }
       if (reached.size === this.hosts.length) return
     }
@@ -68,17 +68,17 @@ export class Mesh {
       const fail = (): void => reject(new Error('no answer'))
       const cancel = this.timeline.after(REQUEST_TIMEOUT_MS, fail)
       const reply = (answer: Uint8Array): void =>
-        this.carry('request', from, () => {
+        this.carry('request', to, from, () => {
           cancel()
           resolve(answer)
         })
-      this.carry('request', to, () => to.answer(frame, link).then(reply, fail))
+      this.carry('request', from, to, () => to.answer(frame, link).then(reply, fail))
     })
   }
 
-  private carry(traffic: Traffic, to: Host, deliver: () => void): void {
+  private carry(traffic: Traffic, from: Host, to: Host, deliver: () => void): void {
     const { weather } = this
-    if (weather.starves(traffic, to) || this.chance(weather.loss)) return
+    if (weather.starves(traffic, to, from) || this.chance(weather.loss)) return
     this.timeline.after(this.random.integer(1, weather.delayMs), deliver)
   }
 

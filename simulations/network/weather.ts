@@ -1,3 +1,4 @@
+import { faultsToleratedBy } from '../../protocol/registry/founding.js'
 import type { Host } from './host.js'
 import { CALM, TRAFFIC, type Traffic, type Weather } from './mesh.js'
 import type { World } from './world.js'
@@ -28,15 +29,17 @@ export function drawWeather(world: World): Weather {
 }
 
 /**
- * The hardest case for agreement: a proposal misses some keepers, and a few of the votes miss others, so that one
- * keeper may decide while the rest go on to later rounds and cannot ask what they missed.
+ * The hardest case for agreement. Some keepers see no proposal, and the precommits of some others reach only each
+ * other. Those few then decide, while the rest go on to later rounds in which a blind keeper proposes something else.
  */
-function splitDecision({ random, hosts }: World): Weather {
-  const [lucky, ...others] = random.shuffle(hosts)
-  const blind = new Set(others.slice(0, Math.floor((hosts.length - 1) / 3)))
-  const starves = (traffic: Traffic, to: Host): boolean => {
-    if (traffic === 'proposal') return blind.has(to) && random.chance(70)
-    if (traffic === 'precommit') return to !== lucky && random.chance(20)
+export function splitDecision({ random, hosts, network }: World): Weather {
+  const few = faultsToleratedBy(network.keepers.length)
+  const shuffled = random.shuffle(hosts)
+  const lucky = new Set(shuffled.slice(0, few))
+  const blind = new Set(shuffled.slice(few, 2 * few))
+  const starves = (traffic: Traffic, to: Host, from: Host): boolean => {
+    if (traffic === 'proposal') return blind.has(to)
+    if (traffic === 'precommit') return lucky.has(from) && !lucky.has(to)
     return traffic === 'request'
   }
   return { ...CALM, starves }

@@ -48,7 +48,7 @@ async function attributeByReplay(
   const roles = rolesOf(variables, unreplayableIn(question, gated, replayer))
   const structure = new Structure(evidence, gated, variables)
   const isMonotone = session.monotone ?? stack.monotone
-  const budget = question.budget ?? REPLAY_LIMITS.trials[stack.kind]
+  const budget = stack.budget ?? REPLAY_LIMITS.trials[stack.kind]
   const certified = await certify({ replayer, structure, isMonotone }, variables, roles, budget)
   const { readings, certifier, isEnumerated, mismatch, actionMatch } = certified
   const bounds = boundsOf(evidence, variables, structure, readings, doubtOf(certified, roles, variables))

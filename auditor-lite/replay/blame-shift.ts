@@ -38,7 +38,7 @@ export class BlameShift {
       ({ victim, size }): Claim => ({ victim, behind: [], size, event: () => this.firstOrder(world, victim, size) }),
     )
     const most = claims.length + REPLAY_LIMITS.higherOrderClaims
-    await budget.attempt(REPLAY_LIMITS.allCertificateTrials[stack.kind], async () => {
+    await budget.attempt(stack.budget ?? REPLAY_LIMITS.allCertificateTrials[stack.kind], async () => {
       for (const claim of claims) {
         const higher = await budget.attempt(REPLAY_LIMITS.certificateTrials[stack.kind], () => this.examine(claim))
         if (higher && claims.length + higher.length <= most) claims.push(...higher)

@@ -1,7 +1,7 @@
 /** Budgets count replays and steps, never seconds. They decide how wide a bound is, so they are part of the verdict. */
 export const REPLAY_LIMITS = {
-  /** Distinct interventions in grading. On a hosted stack each costs `samples` runs. */
-  trials: { pinned: 4_096, hosted: 128 },
+  /** Distinct interventions in grading, unless the stack sets its own budget. On a hosted stack each costs `samples` runs. */
+  trials: { pinned: 16_384, hosted: 128 },
   /** Distinct interventions for one blame-shift certificate, and for all of them. */
   certificateTrials: { pinned: 1_024, hosted: 32 },
   allCertificateTrials: { pinned: 8_192, hosted: 128 },
@@ -12,10 +12,12 @@ export const REPLAY_LIMITS = {
   /** Steps that one search may spend on choosing what to replay. */
   steps: 40_000_000,
   /** Questions that one exhaustive search may ask, those answered from memory included. */
-  questions: 32_768,
+  questions: 131_072,
   /** With more candidates than this, an exhaustive search flips one author's repeats only together. */
   separateRepeats: 10,
   spotChecks: 4,
+  /** Of observations whose readout is remembered. It changes no result. */
+  readoutCharacters: 16_777_216,
   /** The last events of each side that the action-match score aligns. */
   alignedEvents: 2_000,
   /** The highest order of certificate that is looked for, unless the question says otherwise. */

@@ -21,7 +21,8 @@ export async function repairsOf(
   const causes = findings.causes.filter(({ witness, needed }) => witness.length === 0 && needed.length > 0)
   const repairs: Repair[] = []
   const trials: Trial[] = []
-  await replayer.budget.attempt(REPLAY_LIMITS.repairTrials[replayer.stack.kind], async () => {
+  const { budget, stack } = replayer
+  await budget.attempt(stack.budget ?? REPLAY_LIMITS.repairTrials[stack.kind], async () => {
     const recorded = (await replayer.result(changeOf([]))).severity
     for (const { members } of causes.toSorted((a, b) => a.size - b.size).slice(0, REPLAY_LIMITS.repairs)) {
       const cause = members.map((member) => world.variables[member] as Variable)

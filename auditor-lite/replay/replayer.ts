@@ -4,8 +4,9 @@ import { absentMessages } from './absence.js'
 import { actionMatchOf, type Comparison } from './action-match.js'
 import type { Question, Trial } from './attribution.js'
 import { Budget } from './budget.js'
+import { type Readout, readoutFor } from './readout.js'
 import { type Answer, answerOf, type Sampling, samplingOf } from './sampling.js'
-import type { ReplaySession, ReplayStack, Run, Scene } from './stack.js'
+import type { Observation, ReplaySession, ReplayStack, Run, Scene } from './stack.js'
 
 export type Change = Pick<Trial, 'flipped' | 'frozen' | 'restored'>
 export type Result = Pick<Trial, 'runs' | 'harmed' | 'severity' | 'changed' | 'actionMatch'>
@@ -22,6 +23,7 @@ export class Replayer {
   /** On a hosted stack, every trial so far. */
   readonly sampled: Trial[] = []
   runs = 0
+  private readonly read: (observation: Observation) => Readout
   private readonly results = new Map<string, Result>()
   private readonly recorded: ReadonlyMap<string, Result>
   private readonly numbers = new Map<string, number>()
@@ -33,7 +35,8 @@ export class Replayer {
     readonly question: Question,
   ) {
     this.sampling = samplingOf(stack)
-    this.comparison = { scene, tolerance: session.tolerance ?? 0, isOutcome: (each) => question.isOutcome(each) }
+    this.read = readoutFor(question)
+    this.comparison = { scene, tolerance: session.tolerance ?? 0, isOutcome: (each) => this.read(each).isOutcome }
     const recorded = stack.kind === 'hosted' ? (question.recorded ?? []) : []
     const usable = recorded.filter(({ runs }) => runs === this.sampling.runs)
     this.recorded = new Map(usable.map((trial) => [this.keyOf(trial), trial]))
@@ -108,8 +111,9 @@ export class Replayer {
     let harmed = 0
     for (let sample = 0; sample < runs; sample++) {
       const run = await named(this.stack, () => this.session.run({ flipped, frozen, restored, sample }))
-      if (run.observations.some(this.comparison.isOutcome)) harmed++
-      const severities = run.observations.flatMap((observation) => this.question.severityOf?.(observation) ?? [])
+      const readouts = run.observations.map(this.read)
+      if (readouts.some(({ isOutcome }) => isOutcome)) harmed++
+      const severities = readouts.flatMap((readout) => readout.severity ?? [])
       if (severities.length > 0) severity = (severity ?? 0) + severities.reduce((a, b) => Math.max(a, b)) / runs
       if (run.changed) changed = new Set([...(changed ?? []), ...run.changed])
       if (!onRun) continue

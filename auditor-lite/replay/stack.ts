@@ -109,5 +109,7 @@ export interface ReplayStack {
   /** On a hosted stack: the runs of each intervention, and the chance allowed that a reported cause is false. */
   readonly samples?: number
   readonly alpha?: number
+  /** The most interventions that grading may try, and as many again for certificates and for repairs. */
+  readonly budget?: number
   open(scene: Scene): Promise<ReplaySession>
 }

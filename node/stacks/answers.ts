@@ -2,6 +2,7 @@
 import { z } from 'zod'
 import type { Scene } from '../../auditor-lite/replay/stack.js'
 import { labelSchema, valueSchema } from '../../auditor-lite/verdict/fields.js'
+import { STACK_LIMITS } from './limits.js'
 
 export const STACK_PROTOCOL = 1
 
@@ -10,6 +11,7 @@ export const descriptionSchema = z.strictObject({
   version: z.int().min(0),
   kind: z.enum(['pinned', 'hosted']),
   monotone: z.boolean().default(false),
+  budget: z.int().min(1).max(STACK_LIMITS.budget).optional(),
   samples: z.int().min(1).optional(),
   alpha: z.number().gt(0).lt(1).optional(),
 })

@@ -9,5 +9,7 @@ export const STACK_LIMITS = {
   exitMs: 2_000,
   /** How much of the end of its standard error an error quotes. */
   quotedCharacters: 1_500,
+  /** The largest budget of interventions that it may ask for. */
+  budget: 1_000_000,
   equationsBytes: 16_777_216,
 } as const

@@ -26,8 +26,8 @@ export async function processStack(words: readonly string[], options: ProcessSta
   }
   const [first, { version, ...description }] = await start()
   await first.close()
-  const { name, kind, monotone, samples = null, alpha = null } = description
-  const covered = { kind, monotone, samples, alpha, parameters, command: await fingerprintsOf(words) }
+  const { name, kind, monotone, budget = null, samples = null, alpha = null } = description
+  const covered = { kind, monotone, budget, samples, alpha, parameters, command: await fingerprintsOf(words) }
   return {
     ...description,
     digest: stackDigest(name, version, covered),

@@ -51,7 +51,7 @@ export interface World {
   sample: number
 }
 
-export interface StackTraits extends Partial<Pick<ReplayStack, 'kind' | 'monotone' | 'samples' | 'alpha'>> {
+export interface StackTraits extends Partial<Pick<ReplayStack, 'kind' | 'monotone' | 'samples' | 'alpha' | 'budget'>> {
   /** Lines that the stack cannot intervene on. */
   fixed?: string[]
   deviations?: string[]

@@ -17,7 +17,7 @@ import type { Benchmark } from '../benchmark.js'
 
 const WIDTHS = [2, 8, 12, 14]
 const WIDEST = 256
-const ROUNDS = 5
+const ROUNDS = 9
 
 interface Result {
   readonly replays: number
@@ -87,7 +87,7 @@ async function certify(question: Question): Promise<Result> {
 /** Replays every set of commands, each after its subsets. It is spared the sets that hold a cause, and all witnesses. */
 function exhaust(question: Question): Promise<Result> {
   const scene = sceneOf(question.evidence, question.omissions)
-  return Replayer.using(facilityStack(), scene, question, async ({ session }) => {
+  return Replayer.using(facilityStack(), scene, question, async ({ session, comparison }) => {
     const ids = Object.keys(session.interventions)
     const sizes = ids.map(() => Infinity)
     const causes: number[] = []
@@ -97,7 +97,7 @@ function exhaust(question: Question): Promise<Result> {
       const flipped = ids.filter((_, i) => (set >> i) & 1)
       const { observations } = await session.run({ ...flipping(flipped), sample: 0 })
       replays++
-      if (observations.some(question.isOutcome)) continue
+      if (observations.some(comparison.isOutcome)) continue
       causes.push(set)
       for (const [i, size] of sizes.entries()) if ((set >> i) & 1) sizes[i] = Math.min(size, flipped.length)
     }

@@ -111,10 +111,7 @@ test.each([0, 12])('an inert repeat does not borrow the grade of the command (%i
   const again = { ...command('a'), name: 'again', by: 'a' }
   const lines = [again, took('again'), ...sideBySide(['a', ...range(count)], 'all')]
   const staged = await stage(lines)
-  const { group, shares } = await staged.ask(
-    staged.stack(({ on }) => on('a'), { monotone: false }),
-    { budget: 200 },
-  )
+  const { group, shares } = await staged.ask(staged.stack(({ on }) => on('a'), { monotone: false, budget: 200 }))
   expect(group([staged.idOf('again')]).lower).toBe('0')
   expect(shares.a).toBe('1')
 })
@@ -129,7 +126,7 @@ test("a group's lower bound holds where no single member's does", async () => {
 
 test('a budget that runs out gives bounds, and the lower ones are still certified', async () => {
   const staged = await stage(sideBySide(range(21), 11))
-  const { variables, certification } = await staged.ask(staged.stack(asDeclared), { budget: 600 })
+  const { variables, certification } = await staged.ask(staged.stack(asDeclared, { budget: 600 }))
   expect(certification.exact).toBe(false)
   expect(certification.replays.grading).toBeLessThanOrEqual(601)
   for (const { lower, upper, declared } of variables) {

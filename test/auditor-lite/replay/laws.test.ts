@@ -123,7 +123,7 @@ describe.each(SEEDS)('seed %i', (seed) => {
     const evidence = await staged.evidence()
     const exact = await staged.ask(stack, { evidence })
     for (const budget of [0, 1, 2, 3, 5, 8, 13, 21, 34]) {
-      const { finding } = await staged.ask(stack, { evidence, budget })
+      const { finding } = await staged.ask({ ...stack, budget }, { evidence })
       for (const name in exact.finding) expectToContain(finding[name], exact.finding[name], `${name} at ${budget}`)
     }
   })

@@ -1,24 +1,26 @@
 import type { Equivocation } from '../../protocol/agreement/equivocation.js'
+import { proveFork } from '../../protocol/agreement/fork.js'
 import type { SignedCheckpoint } from '../../protocol/agreement/seal.js'
-import { equalBytes } from '../../protocol/encoding/bytes.js'
-import { consistencyRanges } from '../../protocol/tlog/merkle.js'
-import { formatNote } from '../../protocol/tlog/note.js'
+import { AuditaError } from '../../protocol/errors.js'
+import { outcomeOf } from './attempt.js'
 import type { ProvedTree } from './proved-tree.js'
 
 /**
- * Shows that two checkpoints cannot both be true, or gives nothing if one continues the other.
- * @param tree that of the larger checkpoint, or one that continues it
+ * The proofs that a rival conflicts with some seals of a tree. Each seal is tried, since a two-faced keeper's honest
+ * cosignature may be on only some of them.
+ * @param rivalTree needed only where the rival is the larger
  */
-export async function proveConflict(
-  a: SignedCheckpoint,
-  b: SignedCheckpoint,
+export async function conflictsWith(
+  seals: Iterable<SignedCheckpoint>,
+  rival: SignedCheckpoint,
   tree: ProvedTree,
-): Promise<Equivocation | undefined> {
-  const [small, large] = a.size <= b.size ? [a, b] : [b, a]
-  const notes = { first: formatNote(small), second: formatNote(large) }
-  if (small.size === large.size) return equalBytes(a.root, b.root) ? undefined : { kind: 'roots', ...notes }
-  if (small.size === 0) return undefined
-  const prefixRoot = await tree.root({ start: 0, end: small.size })
-  if (equalBytes(prefixRoot, small.root)) return undefined
-  return { kind: 'trees', ...notes, prefixRoot, proof: await tree.proof(consistencyRanges(small.size, large.size)) }
+  rivalTree?: ProvedTree,
+): Promise<Equivocation[]> {
+  const proofs: Equivocation[] = []
+  for (const seal of seals) {
+    const larger = seal.size < rival.size ? rivalTree : tree
+    const proof = larger && (await outcomeOf(() => proveFork(seal, rival, (range) => larger.root(range))))
+    if (proof && !(proof instanceof AuditaError)) proofs.push(proof)
+  }
+  return proofs
 }

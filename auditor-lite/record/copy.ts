@@ -3,7 +3,7 @@ import { openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/
 import { fromUtf8 } from '../../protocol/encoding/bytes.js'
 import { type AuditaError, InputError, UnreachableError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
-import { TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
+import { decodeEntryTile, TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
 import { attempt } from './attempt.js'
 import type { LogSource } from './source.js'
 
@@ -22,10 +22,11 @@ export class Copy {
   flaw: InputError | undefined
   /** Once set, the copy is asked nothing more, so that one time-out is not paid for every tile. */
   silence: UnreachableError | undefined
+  private later: Promise<SignedCheckpoint | InputError | undefined> | undefined
 
   constructor(
     readonly source: LogSource,
-    private readonly network: Network,
+    private readonly network: Pick<Network, 'origin'>,
   ) {
     this.name = source.name
   }
@@ -34,6 +35,11 @@ export class Copy {
     const shown = await this.latest()
     if (shown instanceof InputError) this.flaw = shown
     else this.checkpoint = shown
+  }
+
+  /** Whether its checkpoint commits it to holding this entry. */
+  covers(index: number): boolean {
+    return index < (this.checkpoint?.size ?? 0)
   }
 
   /** An oversized file reads as an empty one, which fails whatever check comes next. */
@@ -54,12 +60,21 @@ export class Copy {
     const { level, index } = wanted
     const isPack = level === 'bodies' || level === 'payloads'
     if (this.source.excerpt && !isPack) return undefined
-    const own = this.checkpoint ? tileAt(level, index, this.checkpoint.size) : wanted
+    const own = this.checkpoint ? tileAt(level, index, await this.reachFor(wanted, this.checkpoint.size)) : wanted
     const reached = slots?.filter((slot) => slot < own.width)
     if (own.width < 1 || reached?.length === 0) return undefined
     let served: Served = { tile: own, bytes: await this.read(tilePath(own), reached) }
     if (!served.bytes && own.width < TILE_WIDTH) served = (await this.successor(own, reached)) ?? served
     return this.silence ? undefined : served
+  }
+
+  // A keeper can be ahead of all the others merely by answering last. So one that seemed behind is asked again,
+  // once, or the late answerer would be the only one asked for the newest entries.
+  private async reachFor({ level, index, width }: Tile, shown: number): Promise<number> {
+    if (tileAt(level, index, shown).width >= width) return shown
+    this.later ??= this.latest()
+    const later = await this.later
+    return Math.max(shown, later instanceof InputError ? 0 : (later?.size ?? 0))
   }
 
   // A copy that has grown since it showed its checkpoint may have replaced an unfinished tile with a wider one.
@@ -86,4 +101,9 @@ export function silenceOf(copies: readonly Copy[], what: string): AuditaError {
   const message = `${what} could not be fetched. ${silent.map(({ name, silence }) => `${name}: ${silence?.message}`).join('; ')}`
   const isRefusal = silent.every(({ silence }) => silence?.code === 'no-access')
   return isRefusal ? new InputError('no-access', message) : new UnreachableError('unreachable', message)
+}
+
+export function leavesIn({ tile, bytes }: Served): Uint8Array[] {
+  const leaves = bytes && attempt(() => decodeEntryTile(bytes, tile))
+  return Array.isArray(leaves) ? leaves : []
 }

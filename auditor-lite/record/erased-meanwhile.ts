@@ -7,7 +7,10 @@ import { pull, type SealedBranch } from './pull.js'
  * A keeper drops a payload as soon as its erasure is sealed, which may be after the seal that was read. Before
  * a copy is named for lacking one, the registry is therefore read again.
  */
-export async function excuseErasures({ branch, seal }: SealedBranch, findings: Findings): Promise<void> {
+export async function excuseErasures(
+  { branch, seal }: Omit<SealedBranch, 'holders'>,
+  findings: Findings,
+): Promise<void> {
   const lacking = findings.lackedPayloads()
   if (lacking.length === 0) return
   const sources = branch.tree.copies.all.filter(({ silence }) => !silence).map(({ source }) => source)

@@ -10,7 +10,7 @@ import { AuditaError } from '../../protocol/errors.js'
 import { RECORD_LIMITS } from './limits.js'
 import type { EquivocationFinding, MissingItem, RecordFindings, SealedEntry, SuspectFinding } from './sealed-record.js'
 
-const OFFENCES: Readonly<Record<Equivocation['kind'], string>> = {
+export const OFFENCES: Readonly<Record<Equivocation['kind'], string>> = {
   roots: 'signed two roots at one size',
   trees: 'signed two trees of which neither continues the other',
   ballots: 'signed two votes or proposals at one step of a round',

@@ -2,11 +2,11 @@
 // its hash in the tile above.
 import { equalBytes, joinBytes } from '../../protocol/encoding/bytes.js'
 import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
-import { type Hash, rootOf } from '../../protocol/tlog/merkle.js'
+import { type Hash, leafHash, rootOf } from '../../protocol/tlog/merkle.js'
 import { type ReadTile, rangeRoot } from '../../protocol/tlog/tile-tree.js'
 import { countAt, decodeHashTile, TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
 import type { Copies } from './copies.js'
-import type { Copy, Served } from './copy.js'
+import { type Copy, leavesIn, type Served } from './copy.js'
 import { RECORD_LIMITS } from './limits.js'
 import { Recent } from './recent.js'
 
@@ -55,27 +55,45 @@ export class HashTiles {
 
   // The root alone cannot say which unfinished tile is damaged, so the copies' versions are tried in combination.
   private async fetchEdge(): Promise<Edge> {
-    const { size, root } = this.checkpoint
-    const tiles = unfinishedTiles(size)
+    const tiles = unfinishedTiles(this.checkpoint.size)
     const versions = tiles.map((): Hash[][] => [])
     const answers: [Copy, Served][] = []
-    for (const copy of this.copies.all) {
+    const offer = (i: number, hashes: Hash[] | undefined): void => {
+      if (!hashes || hashes.length !== tiles[i]?.width) return
+      if (versions[i]?.every((other) => !equalBytes(joinBytes(other), joinBytes(hashes)))) versions[i]?.push(hashes)
+    }
+    const askForHashes = async (copy: Copy): Promise<void> => {
       for (const [i, served] of (await Promise.all(tiles.map((tile) => copy.tile(tile)))).entries()) {
-        if (!served) continue
-        answers.push([copy, served])
-        const hashes = hashesIn(served, (tiles[i] as Tile).width)
-        const isNew = hashes && versions[i]?.every((other) => !equalBytes(joinBytes(other), joinBytes(hashes)))
-        if (isNew) versions[i]?.push(hashes)
+        if (served) answers.push([copy, served])
+        offer(i, served && hashesIn(served, (tiles[i] as Tile).width))
       }
-      for (const combination of combinations(versions)) {
-        const edge: Edge = new Map(tiles.map(({ level }, i) => [level, combination[i] as Hash[]]))
-        if (!equalBytes(await rangeRoot(async (level) => edge.get(level) ?? [], { start: 0, end: size }), root))
-          continue
+    }
+    // The last resort: the lowest tile follows from its entries.
+    const askForEntries = async (copy: Copy): Promise<void> => {
+      const [lowest] = tiles
+      const served = lowest?.level === 0 ? await copy.tile({ ...lowest, level: 'entries' }) : undefined
+      offer(0, served && leavesIn(served).slice(0, lowest?.width).map(leafHash))
+    }
+    for (const ask of [askForHashes, askForEntries]) {
+      for (const copy of this.copies.all) {
+        await ask(copy)
+        const edge = await this.edgeAmong(tiles, versions)
+        if (!edge) continue
         for (const [asked, served] of answers) this.compare(asked, served, edge.get(served.tile.level) ?? [])
         return edge
       }
     }
-    throw this.copies.failure(`one of ${tiles.map(tilePath).join(', ')}`)
+    throw this.copies.failure(tiles.map(tilePath).join(' and '))
+  }
+
+  private async edgeAmong(tiles: readonly Tile[], versions: readonly Hash[][][]): Promise<Edge | undefined> {
+    const { size, root } = this.checkpoint
+    for (const combination of combinations(versions)) {
+      const edge: Edge = new Map(tiles.map(({ level }, i) => [level, combination[i] as Hash[]]))
+      if (equalBytes(await rangeRoot(async (level) => edge.get(level) ?? [], { start: 0, end: size }), root))
+        return edge
+    }
+    return undefined
   }
 }
 

@@ -9,6 +9,7 @@ import type { Registry } from '../../protocol/registry/registry.js'
 import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
 import { BranchReader } from './branch-reader.js'
 import { Epochs, headOf } from './epochs.js'
+import { excuseErasures } from './erased-meanwhile.js'
 import { Findings } from './findings.js'
 import { FORKED, type Fork, forkedItem, readFork } from './fork.js'
 import { copyStates, type Pulled, pull, type SealedBranch } from './pull.js'
@@ -90,8 +91,10 @@ export class OpenRecord implements SealedRecord {
   }
 
   async load(entries: readonly SealedEntry[]): Promise<Item[]> {
-    const { findings, loaded } = this.items
+    const { branch, findings, loaded } = this.items
+    const lacked = findings.lackedPayloads().length
     await this.items.load(entries.filter((entry) => !this.isForked(entry)))
+    if (findings.lackedPayloads().length > lacked) await excuseErasures({ branch, seal: this.seal }, findings)
     return entries.map((entry) => {
       const item = this.isForked(entry) ? forkedItem(entry) : (loaded.get(entry.index)?.item as Item)
       if (item.state === 'missing') findings.missing(item)

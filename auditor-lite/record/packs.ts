@@ -33,21 +33,21 @@ export async function gather(tree: ProvedTree, request: PackRequest): Promise<Ma
   for (const copy of copies.all) {
     const isWhole = empty !== undefined && copies.holds(copy)
     const wanted = isWhole ? entries : entries.filter(({ index }) => !found.has(index))
+    if (!isWhole && wanted.length === 0) continue
     const slots = isWhole ? undefined : wanted.map(({ index }) => index % TILE_WIDTH)
     const served = await copy.tile(tileAt(part, request.tile, tree.size), slots)
     if (!served) continue
-    const blame = ({ id, index, author }: SealedEntry, reason: string): void =>
-      copies.blame(copy, { id, index, author, reason })
+    const blame = ({ id, index, author }: SealedEntry, reason: string): void => {
+      if (copy.covers(index)) copies.blame(copy, { id, index, author, reason })
+    }
     const offers: Offer[] = []
-    for (const entry of wanted.filter(({ index }) => index < (copy.checkpoint?.size ?? tree.size))) {
+    for (const entry of wanted) {
       const bytes = slotOf(served, entry.index)
       const known = found.get(entry.index)
-      if (copies.holds(copy)) answered.add(entry.index)
+      if (copies.holds(copy) && copy.covers(entry.index)) answered.add(entry.index)
       if (bytes && !(known && equalBytes(known, bytes))) offers.push({ entry, bytes })
       // A bundle holds only what its audit found, so what it lacks is missing, and no fault of its own.
-      if (!bytes && !copy.source.excerpt && !excused?.has(entry.index)) {
-        blame(entry, LACKS[part])
-      }
+      if (!bytes && !copy.source.excerpt && !excused?.has(entry.index)) blame(entry, LACKS[part])
     }
     for (const [i, fault] of (await request.judge(offers)).entries()) {
       const { entry, bytes } = offers[i] as Offer

@@ -1,14 +1,14 @@
 // The tree that a checkpoint names. Every leaf and root that comes out of here is proved against that checkpoint.
 import { equalBytes } from '../../protocol/encoding/bytes.js'
-import { InputError } from '../../protocol/errors.js'
+import { AuditaError, InputError } from '../../protocol/errors.js'
 import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
 import { type Hash, leafHash, nodeHash, type Range, rootOf, splitOf } from '../../protocol/tlog/merkle.js'
 import { rangeKey, verifyMultiproof } from '../../protocol/tlog/multiproof.js'
 import { rangeRoot } from '../../protocol/tlog/tile-tree.js'
-import { decodeEntryTile, TILE_WIDTH, tileAt } from '../../protocol/tlog/tiles.js'
-import { attempt } from './attempt.js'
+import { TILE_WIDTH, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
+import { outcomeOf } from './attempt.js'
 import type { Copies } from './copies.js'
-import type { Copy, Served } from './copy.js'
+import { type Copy, leavesIn } from './copy.js'
 import { HashTiles, tileFault } from './hash-tiles.js'
 import { RECORD_LIMITS } from './limits.js'
 import { Recent } from './recent.js'
@@ -78,6 +78,7 @@ export class ProvedTree {
   async fetchTile(index: number, everyCopy: boolean): Promise<LeafTile> {
     const tile = tileAt('entries', index, this.size)
     const leaves = new Array<Uint8Array | undefined>(tile.width).fill(undefined)
+    let failure: AuditaError | undefined
     let proved: readonly Hash[] | undefined
     for (const copy of this.copies.all) {
       if (proved && !leaves.includes(undefined) && !(everyCopy && this.copies.holds(copy))) continue
@@ -87,17 +88,17 @@ export class ProvedTree {
       const hashes = offered.map(leafHash)
       // A full tile that hashes to its place in the level above needs no level-0 tile: a quarter fewer bytes.
       if (!proved && hashes.length === TILE_WIDTH && (await this.hashTiles.proves(0, index, hashes))) proved = hashes
-      const truth = proved ?? (await this.hashTiles.read(0, index).catch(() => undefined))
+      const truth = proved ?? (await outcomeOf(() => this.hashTiles.read(0, index)))
+      if (truth instanceof AuditaError) {
+        failure = truth
+        continue
+      }
       proved = truth
-      const good = offered.filter((leaf, slot) => {
-        const isGood = truth !== undefined && equalBytes(hashes[slot] as Hash, truth[slot] as Hash)
-        if (isGood) leaves[slot] = leaf
-        return isGood
-      })
-      if (truth && good.length < Math.min(tile.width, served.tile.width))
-        this.copies.blame(copy, { reason: tileFault(served) })
+      const good = [...offered.keys()].filter((slot) => equalBytes(hashes[slot] as Hash, truth[slot] as Hash))
+      for (const slot of good) leaves[slot] = offered[slot]
+      if (good.length < Math.min(tile.width, served.tile.width)) this.copies.blame(copy, { reason: tileFault(served) })
     }
-    if (!proved) throw this.copies.failure(`the tile of entries ${index * TILE_WIDTH} and up`)
+    if (!proved) throw failure ?? this.copies.failure(tilePath(tile))
     return { leaves, hashes: proved }
   }
 
@@ -111,9 +112,4 @@ export class ProvedTree {
     const right = left && this.knownRoot({ start: middle, end: range.end })
     return left && right && nodeHash(left, right)
   }
-}
-
-function leavesIn({ tile, bytes }: Served): Uint8Array[] {
-  const leaves = bytes && attempt(() => decodeEntryTile(bytes, tile))
-  return Array.isArray(leaves) ? leaves : []
 }

@@ -7,7 +7,7 @@ import type { Network } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
 import { attempt, outcomeOf } from './attempt.js'
 import { Branch } from './branch.js'
-import { proveConflict } from './conflict.js'
+import { conflictsWith } from './conflict.js'
 import { Copies } from './copies.js'
 import { Copy, silenceOf } from './copy.js'
 import type { Findings } from './findings.js'
@@ -57,8 +57,16 @@ export async function pull(network: Network, sources: readonly LogSource[], find
   }
   const unreadForks: Copy[] = []
   for (const copy of showing.filter((each) => !main.holders.has(each))) {
-    const conflicts = await recordConflicts(main, copy, treeOf(copy, copies), findings)
-    if (conflicts && unplaced.has(copy) && (await hasQuorum(main, copy))) unreadForks.push(copy)
+    const conflicts = await conflictsWith(
+      main.holders.values(),
+      copy.checkpoint,
+      main.branch.tree,
+      treeOf(copy, copies),
+    )
+    if (conflicts.length === 0) continue
+    for (const proof of conflicts) findings.equivocation(proof, main.branch.registry)
+    findings.suspect({ source: copy.name, reason: 'it shows a tree that conflicts with the longest seal' })
+    if (unplaced.has(copy) && (await hasQuorum(main, copy))) unreadForks.push(copy)
   }
   await gatherProofs(main.branch, copies, findings)
   return { branches: [main, ...rivals], copies, unplaced, unreadForks }
@@ -110,26 +118,6 @@ function treeOf(copy: Showing, copies: readonly Copy[]): ProvedTree {
   const tree = new ProvedTree(copy.checkpoint, new Copies(copies))
   tree.adopt(copy)
   return tree
-}
-
-// Each seal is tried, since a two-faced keeper's honest cosignature may be on only some of them.
-async function recordConflicts(
-  main: SealedBranch,
-  rival: Showing,
-  own: ProvedTree,
-  findings: Findings,
-): Promise<boolean> {
-  let conflicts = false
-  for (const seal of main.holders.values()) {
-    const larger = seal.size < own.size ? own : main.branch.tree
-    const proof = await outcomeOf(() => proveConflict(seal, rival.checkpoint, larger))
-    if (!proof || proof instanceof AuditaError) continue
-    conflicts = true
-    findings.equivocation(proof, main.branch.registry)
-  }
-  if (conflicts)
-    findings.suspect({ source: rival.name, reason: 'it shows a tree that conflicts with the longest seal' })
-  return conflicts
 }
 
 async function hasQuorum({ branch, seal }: SealedBranch, rival: Showing): Promise<boolean> {

@@ -51,23 +51,25 @@ export async function* scan(job: Scan): AsyncGenerator<ScannedTile> {
 }
 
 class RecentIds {
-  private readonly ids: Hex[] = []
-  private readonly indexes = new Float64Array(RECORD_LIMITS.recentIds)
+  private readonly ids: Hex[]
+  private readonly indexes: Float64Array
   /** Mandates are cited long after they are sealed. */
   private readonly changes: ReadonlyMap<number, Hex>
 
   constructor(private readonly job: Walk) {
     this.changes = new Map(job.branch.registry.changes.map(({ index, leaf }) => [index, leaf.message.id]))
-    this.ids.length = RECORD_LIMITS.recentIds
+    const capacity = Math.min(RECORD_LIMITS.recentIds, job.branch.tree.size - job.from + 1)
+    this.ids = new Array(capacity)
+    this.indexes = new Float64Array(capacity)
   }
 
   add({ index, id }: SealedEntry): void {
-    this.ids[index % RECORD_LIMITS.recentIds] = id
-    this.indexes[index % RECORD_LIMITS.recentIds] = index
+    this.ids[index % this.ids.length] = id
+    this.indexes[index % this.ids.length] = index
   }
 
   at(index: number): Hex | Promise<Hex | null | undefined> {
-    const slot = index % RECORD_LIMITS.recentIds
+    const slot = index % this.ids.length
     return (this.indexes[slot] === index ? this.ids[slot] : this.changes.get(index)) ?? this.lookUp(index)
   }
 

@@ -48,7 +48,7 @@ export function cosign(checkpoint: Checkpoint, { name, signer }: Identity, time:
 }
 
 /** Reads a checkpoint of this network. No signature is checked. */
-export function openCheckpoint(note: string, network: Network): SignedCheckpoint {
+export function openCheckpoint(note: string, network: Pick<Network, 'origin'>): SignedCheckpoint {
   const { text, lines } = parseNote(note)
   const checkpoint = parseCheckpoint(text)
   if (checkpoint.origin !== network.origin) {

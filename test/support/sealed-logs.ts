@@ -6,7 +6,9 @@ import { UnreachableError } from '../../protocol/errors.js'
 import { formatFounding } from '../../protocol/registry/founding.js'
 import { encodePack, readSlot } from '../../protocol/tlog/pack.js'
 import { parseTilePath, TILE_WIDTH } from '../../protocol/tlog/tiles.js'
+import { MemoryCast } from '../../simulations/memory-cast.js'
 import { MemoryLog, type MemoryLogOptions } from '../../simulations/memory-log.js'
+import { SCENARIOS } from '../../simulations/scenarios.js'
 
 export const AUTHORS = ['vendor-a/planner', 'vendor-b/agv', 'operator/sensor']
 
@@ -85,4 +87,8 @@ export function writeFounding(folder, { network }) {
   mkdirSync(folder, { recursive: true })
   writeFileSync(join(folder, 'network.json'), formatFounding(network))
   return join(folder, 'network.json')
+}
+
+export async function playedIncident(scenario = 'redundancy', seed = 0, log = new MemoryLog()) {
+  return { log, ...(await SCENARIOS[scenario].play(new MemoryCast(log), { seed })) }
 }

@@ -1,6 +1,6 @@
 // Checking and copying the record, with no trust in any keeper.
 import type { Command } from 'commander'
-import { declare, JSON_OPTION, NETWORK_OPTION } from '../operator-options.js'
+import { declare, JSON_OPTION, NETWORK_OPTION, repeated } from '../operator-options.js'
 
 const KEY_OPTION = ['--key <file>', "on a private network, a reader's or a keeper's key"] as const
 const SOURCES =
@@ -49,4 +49,24 @@ export function addRecordCommands(program: Command): void {
     .option('--from <sources...>', SOURCES)
     .option('--out <file>', 'where to write it; by default, named after the id')
     .action(async (id, options) => (await import('../../auditing/prove-command.js')).proveCommand(id, options))
+
+  reading(
+    'watch',
+    'follow every keeper, keep a verified copy, and raise an alert when one lies',
+    'watch --network network.json --data watch/ --once',
+    'watch --network network.json --data watch/ --console 7490 --peer https://auditor.example.org',
+  )
+    .argument('[sources...]', 'keepers (URL or NAME=URL) or static logs; by default, the keepers in the registry')
+    .requiredOption('--data <folder>', 'where it keeps its copy, its memory and its proofs')
+    .option('--once', 'look once and exit: 1 on a finding, 3 if no keeper answers')
+    .option('--exit-on-finding', 'exit with 1 at the first finding')
+    .option('--every <time>', 'the pause between rounds', '5s')
+    .option('--stale-after <time>', 'how old the latest seal may be (default: ten heartbeats, and at least 1m)')
+    .option('--webhook <url>', 'post each alert there, as JSON')
+    .option('--peer <url>', "another watcher's --listen address, to swap checkpoints with; may be repeated", repeated)
+    .option('--listen <address>', 'PORT or HOST:PORT for other auditors, and for keepers that want a witness')
+    .option('--console <address>', 'PORT or HOST:PORT for the read-only console, which shows messages')
+    .option('--witness-key <file>', 'serve as a witness, and cosign with this key')
+    .option('--witness-log <key>', 'also witness the log with this verifier key; may be repeated', repeated)
+    .action(async (places, options) => (await import('../../watch/watch-command.js')).watchCommand(places, options))
 }

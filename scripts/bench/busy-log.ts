@@ -1,0 +1,67 @@
+// One incident in a log of a given length, and what a lite audit of it fetches.
+
+import { openRecord } from '../../auditor-lite/record/open-record.js'
+import type { LogSource } from '../../auditor-lite/record/source.js'
+import { auditSources } from '../../auditor-lite/verdict/bundled.js'
+import type { Case } from '../../auditor-lite/verdict/case.js'
+import { findOutcome } from '../../auditor-lite/verdict/outcome.js'
+import { packAt, readSlots } from '../../node/sources/pack-ranges.js'
+import type { Range } from '../../protocol/tlog/merkle.js'
+import { packTableBytes } from '../../protocol/tlog/pack.js'
+import { facilityStack } from '../../simulations/facility/stack.js'
+import { MemoryCast } from '../../simulations/memory-cast.js'
+import { MemoryLog } from '../../simulations/memory-log.js'
+import { SCENARIOS } from '../../simulations/scenarios.js'
+
+const BYSTANDER = 'operator/thermostat'
+/** Longer than the standard's look-back. */
+const QUIET_MS = 900_000
+
+/**
+ * Other traffic, at a pace that changes, stops well before the incident and starts well after. That is the hard case
+ * for a ratio: the window is as small as it can be, so the search for it is most of the cost.
+ * @param share how much of the log comes before the incident
+ */
+export async function busyLog(size: number, share: number): Promise<{ log: MemoryLog; incident: Case }> {
+  const log = new MemoryLog()
+  const cast = new MemoryCast(log)
+  const fillTo = (end: number): void => {
+    while (log.leaves.length < end) {
+      const perEpoch = [20, 3, 60, 8, 30][Math.floor((log.leaves.length * 13) / size) % 5] as number
+      for (let i = 0; i < perEpoch; i++) log.send(BYSTANDER, { kind: 'heartbeat' }, log.time)
+      log.seal()
+    }
+  }
+  await cast.prepare({ [BYSTANDER]: 'keep the hall at 18 degrees' }, [])
+  fillTo(size * share)
+  log.seal()
+  log.seal(log.time + QUIET_MS)
+  const played = await SCENARIOS.redundancy.play(cast, {})
+  log.seal(log.time + QUIET_MS)
+  const { outcome } = (await findOutcome(await openRecord(log.network, [log]), played.incident)).incident
+  fillTo(size)
+  return { log, incident: { ...played.incident, outcome } }
+}
+
+/** Counts what a web server that honours ranges would send, without its headers and uncompressed. */
+export async function liteBytes(log: MemoryLog, incident: Case): Promise<number> {
+  let total = 0
+  const counted = (bytes: Uint8Array): Uint8Array => {
+    total += bytes.length
+    return bytes
+  }
+  const source: LogSource = {
+    name: 'counted',
+    async read(path, slots) {
+      const whole = await log.read(path)
+      const pack = slots && packAt(path)
+      if (!whole || !pack) return whole && counted(whole)
+      const range = async ({ start, end }: Range): Promise<Uint8Array> => counted(whole.subarray(start, end))
+      return readSlots(pack, await range({ start: 0, end: packTableBytes(pack.width) }), slots, range)
+    },
+  }
+  const { verdict } = await auditSources(log.network, [source], incident, facilityStack())
+  if (verdict.principals.filter(({ finding }) => finding === 'culpable').length !== 2)
+    throw new Error('the audit did not find the two culprits')
+  return total
+}

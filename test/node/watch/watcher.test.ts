@@ -1,0 +1,269 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { pino } from 'pino'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { readEquivocationFile } from '../../../auditor-lite/record/equivocation-file.js'
+import { checkInclusionFile } from '../../../auditor-lite/record/inclusion-file.js'
+import { verifyLog } from '../../../auditor-lite/record/verify.js'
+import { createServer } from '../../../node/keeper/http/server.js'
+import { folderSource } from '../../../node/sources/folder.js'
+import { serveConsole } from '../../../node/watch/console-routes.js'
+import { servePublic, serveWitness, watchedLog } from '../../../node/watch/public-routes.js'
+import { WatchStore } from '../../../node/watch/store.js'
+import { Watcher } from '../../../node/watch/watcher.js'
+import { deliverAlerts } from '../../../node/watch/webhook.js'
+import { Witness } from '../../../node/watch/witness.js'
+import { WitnessClient } from '../../../node/watch/witness-client.js'
+import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
+import { leafHash } from '../../../protocol/tlog/merkle.js'
+import { formatNoteLine, formatVerifierKey, noteKey } from '../../../protocol/tlog/note.js'
+import { formatPolicy, parsePolicy, policyOf } from '../../../protocol/tlog/policy.js'
+import { scratchFolder } from '../../support/command.js'
+import { AUTHORS, altered, chatter, chattyLog, frozen, silent, withSlots } from '../../support/sealed-logs.js'
+import { serve } from '../../support/static-server.js'
+
+async function watching(log, { folder = scratchFolder(), ...options } = {}) {
+  const store = await WatchStore.open(folder, log.network)
+  onTestFinished(() => store.close())
+  let sources = []
+  const watcher = new Watcher(log.network, store, {
+    sources: () => sources,
+    staleMs: 60_000,
+    now: () => log.time,
+    ...options,
+  })
+  const round = async (...shown) => {
+    sources = shown
+    return (await watcher.round()).raised.map(({ kind, names }) => [kind, ...names].join(' '))
+  }
+  return { watcher, store, folder, round }
+}
+
+async function listening(add) {
+  const app = createServer(pino({ level: 'silent' }))
+  add(app)
+  onTestFinished(() => app.close())
+  return { app, url: await app.listen({ host: '127.0.0.1', port: 0 }) }
+}
+
+const named = (log, name) => altered(log, name, (_path, bytes) => bytes)
+
+test('honest keepers raise nothing, however they lag, and the store is a log that verifies', async () => {
+  const { log } = chattyLog(20)
+  const { round, store, watcher } = await watching(log)
+  const slow = frozen(log, 'slow')
+  for (const count of [0, 250, 3, 0]) {
+    chatter(log, count)
+    expect(await round(named(log, 'fast'), slow)).toEqual([])
+  }
+  expect(watcher.state()).toMatchObject({
+    size: log.leaves.length,
+    keepers: [
+      { state: 'current', lag: 0 },
+      { state: 'behind', lag: 279 },
+    ],
+  })
+  expect(watcher.state().seals.at(-1)).toMatchObject({
+    epoch: log.tip.epoch,
+    cosigners: ['insurer', 'operator', 'vendor-a', 'vendor-b'],
+  })
+  expect(await verifyLog(log.network, [folderSource(store.logFolder)])).toMatchObject({
+    certified: 273,
+    suspect: [],
+    uncheckedFiles: [],
+  })
+})
+
+test('an unreachable keeper is a notice, once, and never a finding', async () => {
+  const { log } = chattyLog(5)
+  const { round } = await watching(log)
+  expect(await round(silent(log, 'a'), silent(log, 'b'))).toEqual(['unreachable a', 'unreachable b'])
+  expect(await round(silent(log, 'a'), named(log, 'b'))).toEqual([])
+  chatter(log, 5)
+  expect(await round(silent(log, 'a'), silent(log, 'b', /bodies/))).toEqual(['unreachable b'])
+  expect(await round(named(log, 'a'), named(log, 'b'))).toEqual([])
+})
+
+test('a log that is cut short is reported after a restart, and the remembered checkpoint is kept', async () => {
+  const { log } = chattyLog(30)
+  const first = await watching(log)
+  await first.round(named(log, 'keeper'))
+  await first.store.close()
+  const { round, watcher } = await watching(log, { folder: first.folder })
+  expect(await round(named(chattyLog(20).log, 'keeper'))).toEqual(['shortened keeper', 'shortened'])
+  expect(watcher.state().size).toBe(log.leaves.length)
+})
+
+test('a log that has stopped is stale', async () => {
+  const { log } = chattyLog(5)
+  const { round } = await watching(log, { now: () => log.time + 60_001 })
+  expect([await round(log), await round(log)]).toEqual([['stale'], []])
+})
+
+test.each([false, true])(
+  'a rewritten history is a fork with a proof, and is not followed (own log lost: %s)',
+  async (isLost) => {
+    const { log } = chattyLog(5)
+    const { round, watcher, store } = await watching(log)
+    await round(named(log, 'keeper'))
+    if (isLost) rmSync(store.logFolder, { recursive: true })
+    expect(await round(named(chattyLog(9, { word: 'rewritten' }).log, 'keeper'))).toContain(
+      'equivocation insurer operator vendor-a vendor-b',
+    )
+    const { size, alerts } = watcher.state()
+    const file = JSON.parse(readFileSync(join(store.proofFolder, alerts[0].proofFile), 'utf8'))
+    expect([size, (await readEquivocationFile(file, log.network, 'proof')).proof.kind]).toEqual([
+      log.leaves.length,
+      'trees',
+    ])
+  },
+)
+
+test('a keeper that deletes an old message is named in time, and a hole in the store is filled', async () => {
+  const { log, ids } = chattyLog(300)
+  const { round, store } = await watching(log)
+  const without = (i) => withSlots(log, 'keeper', 'bodies', new Map([[log.indexOf(ids[i]), undefined]]))
+  expect(await round(without(1))).toEqual(['suspect keeper', `missing ${AUTHORS[1]}`])
+  expect([...(await round(without(2))), ...(await round(without(2)))]).toEqual(['suspect keeper'])
+  expect(await verifyLog(log.network, [folderSource(store.logFolder)])).toMatchObject({ certified: 300, suspect: [] })
+})
+
+test('an author that signs a place again in a later round is named', async () => {
+  const { log } = chattyLog(5)
+  const { round } = await watching(log)
+  await round(log)
+  log.submit(signNext(log.identity(AUTHORS[0]), STREAM_START, { kind: 'heartbeat' }, log.time))
+  log.seal()
+  expect(await round(log)).toEqual([`equivocation ${AUTHORS[0]}`])
+})
+
+describe('two auditors', () => {
+  test.each([
+    [5, 9],
+    [9, 5],
+    [5, 5],
+  ])('find a view that was shown to one of them alone (%i and %i messages)', async (ours, theirs) => {
+    const [real, shown] = [chattyLog(ours).log, chattyLog(theirs, { word: 'for them' }).log]
+    const other = await watching(shown)
+    expect(await other.round(frozen(shown, 'k', shown.checkpoint(['operator', 'vendor-a', 'vendor-b'])))).toEqual([])
+    const { url } = await listening((app) => servePublic(app, other.watcher))
+    const { round } = await watching(real, { peers: [url] })
+    const keeper = frozen(real, 'k', real.checkpoint(['insurer', 'operator', 'vendor-a']))
+    expect(await round(keeper)).toEqual(['equivocation operator vendor-a'])
+    if (ours <= theirs) expect(await other.round(silent(shown, 'k'))).toContain('equivocation operator vendor-a')
+  })
+
+  test('cannot be made to accuse anyone by a checkpoint that no keeper signed', async () => {
+    const { log } = chattyLog(5)
+    const checkpoint = log.checkpoint().replace(/\n.{43}=\n/, `\n${'A'.repeat(43)}=\n`)
+    const { url } = await serve((_request, response) =>
+      response.end(JSON.stringify({ checkpoint, equivocations: ['AAAA'] })),
+    )
+    expect(await (await watching(log, { peers: [url] })).round(log)).toEqual([])
+  })
+})
+
+test('a webhook gets each alert, again after a failure, and not after it has taken it', async () => {
+  const { log } = chattyLog(5)
+  const { round, store } = await watching(log, { now: () => log.time + 60_001 })
+  await round(log)
+  const posted = []
+  const { url } = await serve(async (request, response) => {
+    posted.push(JSON.parse(await text(request)))
+    response.writeHead(posted.length === 1 ? 500 : 204).end()
+  })
+  expect(await deliverAlerts(store, url)).toContain('500')
+  await deliverAlerts(store, url)
+  await deliverAlerts(store, url)
+  expect(posted).toMatchObject(
+    Array(2).fill({ format: 'audita-alert/1', kind: 'stale', finding: true, network: log.network.id }),
+  )
+})
+
+test('a store is refused while in use, for another network, and in an unknown format', async () => {
+  const { log } = chattyLog(1)
+  const { folder, round, store } = await watching(log)
+  await round(log)
+  await expect(WatchStore.open(folder, log.network)).rejects.toThrow(/in use/)
+  await store.close()
+  await expect(WatchStore.open(folder, chattyLog(1, { seed: 1 }).log.network)).rejects.toThrow(/another network/)
+  expect(readFileSync(join(folder, 'FORMAT'), 'utf8')).toBe('audita-watch/1\n')
+  writeFileSync(join(folder, 'FORMAT'), 'audita-watch/2\n')
+  await expect(WatchStore.open(folder, log.network)).rejects.toThrow(/untouched/)
+})
+
+test('the console finds messages by id and by author, gives their proofs, and answers to no other host name', async () => {
+  const { log, ids } = chattyLog(180)
+  const { round, watcher } = await watching(log)
+  await round(log)
+  const { app } = await listening((each) => serveConsole(each, watcher))
+  const search = async (query) => (await app.inject({ url: '/v1/search', query })).json()
+  expect((await search({ q: ids[4] })).messages).toMatchObject([
+    { author: AUTHORS[1], cites: [{ id: ids[3] }], payload: { step: 4 } },
+  ])
+  const page = await search({ q: AUTHORS[0] })
+  const rest = await search({ q: AUTHORS[0], before: String(page.before) })
+  expect([...page.messages, ...rest.messages].map(({ id }) => id)).toEqual(ids.filter((_, i) => i % 3 === 0).reverse())
+  expect((await checkInclusionFile((await app.inject(`/v1/proof/${ids[4]}`)).body, log.network)).id).toBe(ids[4])
+  expect((await app.inject('/v1/state')).json().size).toBe(log.leaves.length)
+  expect((await app.inject({ url: '/v1/state', headers: { host: 'rebound.example' } })).statusCode).toBe(403)
+})
+
+describe('as a witness', () => {
+  const tilesOf = (log) => async () => log.leaves.map(leafHash)
+
+  async function witnessing(log) {
+    const { watcher, store } = await watching(log)
+    const witness = new Witness(
+      { name: 'example.org/w', signer: log.identity('w').signer },
+      [watchedLog(watcher)],
+      store.cosigned,
+    )
+    const { url } = await listening((app) => serveWitness(app, witness))
+    const ask = (source, note = source.checkpoint(), key = witness.key) =>
+      new WitnessClient({ key, url }).cosign(note, tilesOf(source))
+    return { witness, url, ask }
+  }
+
+  test('it cosigns a growing log, and verify tells what is witnessed from what is only sealed', async () => {
+    const { log } = chattyLog(5)
+    const { witness, ask } = await witnessing(log)
+    await ask(log)
+    chatter(log, 5)
+    const size = log.leaves.length
+    const witnessed = frozen(log, 'witnessed', log.checkpoint() + formatNoteLine(await ask(log)))
+    chatter(log, 5)
+    const keepers = formatPolicy(policyOf(log.network, log.network.keepers)).replace('quorum keepers\n', '')
+    const policy = parsePolicy(
+      `${keepers}witness w ${formatVerifierKey(witness.key)}\ngroup both all keepers w\nquorum both\n`,
+    )
+    expect(await verifyLog(log.network, [log, witnessed], { policy })).toMatchObject({
+      size: size + 6,
+      witnessed: { size, by: ['example.org/w'] },
+      suspect: [],
+    })
+    expect((await verifyLog(log.network, [log], { policy })).witnessed.size).toBe(0)
+  })
+
+  test("it refuses a fork, an older tree and one keeper's word, and a false cosignature is not kept", async () => {
+    const { log } = chattyLog(5)
+    const { ask, witness } = await witnessing(log)
+    await expect(ask(log, log.checkpoint(['insurer']))).rejects.toThrow(/403/)
+    await ask(log)
+    await expect(ask(chattyLog(9, { word: 'fork' }).log)).rejects.toMatchObject({ code: 'witness-conflict' })
+    await expect(ask(chattyLog(0).log)).rejects.toMatchObject({ code: 'ahead' })
+    const other = {
+      ...noteKey(witness.key.name, 'cosignature', log.identity('x').signer.publicKey),
+      id: witness.key.id,
+    }
+    await expect(ask(log, undefined, other)).rejects.toMatchObject({ code: 'bad-signature' })
+  })
+
+  test('of two rival requests at once, it cosigns one', async () => {
+    const { log } = chattyLog(5)
+    const { ask } = await witnessing(log)
+    const outcomes = await Promise.allSettled([ask(log), ask(chattyLog(5, { word: 'rival' }).log)])
+    expect(outcomes.map(({ status }) => status).sort()).toEqual(['fulfilled', 'rejected'])
+  })
+})

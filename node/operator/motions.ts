@@ -52,7 +52,7 @@ export async function endorseFile(path: string, options: SigningOptions): Promis
   const network = await readFoundingFile(options.network)
   const motion = await readMotionFile(path, network)
   const keeper = identityOf(await openKeeperKey(options.key), network)
-  await confirm(network, motion, `Endorse this as ${keeper.name}?`, options)
+  await confirm(new Session(network, keeper, options.keeper), motion, `Endorse this as ${keeper.name}?`, options)
   const endorsed = endorse(motion, keeper)
   await writeMotionFile(path, network, endorsed)
   printMotion(options, path, network, endorsed, `Endorsed as ${keeper.name}, in ${path}.`)
@@ -62,8 +62,9 @@ export async function enactFiles(paths: readonly string[], options: SigningOptio
   const network = await readFoundingFile(options.network)
   const motion = await readMotionFiles(paths, network)
   const keeper = identityOf(await openKeeperKey(options.key), network)
-  await confirm(network, motion, `Enact this as ${keeper.name}? That endorses it too.`, options)
-  await enactAndPrint(new Session(network, keeper, options.keeper), motion, keeper, options)
+  const session = new Session(network, keeper, options.keeper)
+  await confirm(session, motion, `Enact this as ${keeper.name}? That endorses it too.`, options)
+  await enactAndPrint(session, motion, keeper, options)
 }
 
 /** For what binds no other keeper. */
@@ -87,11 +88,13 @@ async function enactAndPrint(session: Session, motion: Motion, keeper: Identity,
   )
 }
 
-async function confirm(network: Network, motion: Motion, question: string, { yes }: SigningOptions): Promise<void> {
+async function confirm(session: Session, motion: Motion, question: string, { yes }: SigningOptions): Promise<void> {
   if (motion.expires < Date.now()) {
     throw new InputError('refused-motion', `the motion expired at ${timeText(motion.expires)}. Propose it again.`)
   }
-  progress(motionText(network, motion))
+  progress(motionText(session.network, motion))
+  const erased = motion.changes.flatMap((change) => (change.type === 'erase' ? change.indexes : []))
+  if (erased.length > 0) progress(await (await import('./erasure-text.js')).erasureText(erased, session))
   if (yes) return
   const answer = await ask(`${question} [y/N] `)
   if (answer === undefined) throw new InputError('usage', 'nothing was signed. To sign the motion above, add --yes.')

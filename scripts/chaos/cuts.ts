@@ -53,7 +53,7 @@ async function suffer(net: LocalNetwork, load: Load, { sides, sealing, stalled }
     const links = sealing.length + stalled.length - 1
     await eventually(`${name} has its links back`, async () => (await net.link(name).status()).peers.length >= links)
   }
-  return { epochsByQuorum: bySealing, epochsByMinority: byStalled, secondsToHeal: (Date.now() - healed) / 1000 }
+  return { epochsByQuorum: bySealing, epochsInFlightAtCut: byStalled, secondsToHeal: (Date.now() - healed) / 1000 }
 }
 
 /** The cut drops packets without a word, so only the watchdog can notice it. */

@@ -1,7 +1,7 @@
 // Changing the registry: by a motion that a quorum endorses, or alone where the change binds no other keeper.
 import { type Command, Option } from 'commander'
 import type { Change } from '../../../protocol/registry/motion.js'
-import { declare, JSON_OPTION, NETWORK_OPTION, reachingKeepers, wholeNumber } from '../operator-options.js'
+import { declare, reachingKeepers, wholeNumber } from '../operator-options.js'
 
 const motions = () => import('../../operator/motions.js')
 const drafts = () => import('../../operator/drafts.js')
@@ -30,11 +30,11 @@ export function addRegistryCommands(program: Command): void {
         await (await motions()).propose((session) => draft(this, session), this.opts())
       }),
   )
-  declare(program, 'endorse <motion>', 'Show a motion, and sign it in its file.', `endorse motion.json ${SIGNING}`)
-    .requiredOption(...NETWORK_OPTION)
+  reachingKeepers(
+    declare(program, 'endorse <motion>', 'Show a motion, and sign it in its file.', `endorse motion.json ${SIGNING}`),
+  )
     .requiredOption(...KEY_OPTION)
     .option(...YES_OPTION)
-    .option(...JSON_OPTION)
     .action(async (file, options) => (await motions()).endorseFile(file, options))
   reachingKeepers(
     declare(

@@ -4,6 +4,9 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { verifyLog } from '../../../auditor-lite/record/verify.js'
 import { freePorts } from '../../../node/keeper/free-ports.js'
 import { openSources } from '../../../node/sources/open-sources.js'
+import { signBallot } from '../../../protocol/agreement/ballot.js'
+import { encodeEquivocation } from '../../../protocol/agreement/equivocation.js'
+import { toBase64 } from '../../../protocol/encoding/bytes.js'
 import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
 import { run } from '../../support/in-process.js'
 import { sharedNetwork } from '../../support/network.js'
@@ -91,10 +94,32 @@ describe('changing the registry from the command line', () => {
     const [{ index }] = (await net.link('operator', identity).lookup([id], 30_000)).results
     await as('insurer', 'registry', 'hold', 'claim', '--from', id, '--reason', 'open claim')
     const file = await propose('erase', id, '--reason', 'personal data', '--key', net.keyFile('operator'))
+    expect((await as('vendor-b', 'endorse', file, '--yes')).stderr).toContain(
+      `Entry ${index} is a report by operator/camera`,
+    )
     await expect(pass(file)).rejects.toThrow('under the hold insurer/claim')
     await as('insurer', 'registry', 'release', 'claim')
     await pass(file)
     expect((await listing()).erasures).toMatchObject([{ index, reason: 'personal data' }])
+  })
+
+  it('puts a proof of equivocation on the record, and refuses one that shows nothing', async () => {
+    const [{ identity }] = await net.enrol([{ name: 'vendor-b/twofaced' }])
+    const ballot = (keeper, value) =>
+      signBallot({ step: 'prevote', epoch: 1e6, round: 0, value, validRound: -1 }, keeper).bytes
+    const record = (keeper) => {
+      const proof = toBase64(
+        encodeEquivocation({ kind: 'ballots', first: ballot(keeper, null), second: ballot(keeper, 'ab'.repeat(32)) }),
+      )
+      writeFileSync(
+        path('proof.json'),
+        JSON.stringify({ format: 'audita-equivocation/1', network: net.network.id, proof, registry: null }),
+      )
+      return as('operator', 'registry', 'equivocation', path('proof.json'))
+    }
+    await expect(record({ ...identity, name: 'vendor-b' })).rejects.toThrow('convicts nobody')
+    await record(await net.identity('vendor-b'))
+    expect((await listing()).equivocations).toMatchObject([{ signer: 'vendor-b', kind: 'ballots' }])
   })
 
   it('adds a keeper that joins from nothing, rotates a key and removes a keeper; the history still verifies', async () => {
@@ -126,7 +151,7 @@ describe('changing the registry from the command line', () => {
 
     const key = { ...(await net.identity('operator')), seed: new Uint8Array(32) }
     const verified = await verifyLog(net.network, await openSources([`port=${port.card.http}`], net.network, { key }))
-    expect(verified).toMatchObject({ suspect: [], equivocations: [], missing: [{ cause: 'erased' }] })
+    expect(verified).toMatchObject({ equivocations: [{ signers: ['vendor-b'] }], missing: [{ cause: 'erased' }] })
     expect(verified.cosigners.toSorted()).toEqual(['insurer', 'operator', 'port'])
   })
 })

@@ -69,8 +69,10 @@ export function checkRecord(world: World, clients: Clients, registry: Registry):
 /** Whatever an honest keeper cosigned is sealed, or is the one checkpoint that can be sealed next. */
 export function checkDecisions({ monitor }: World): void {
   const sealed = new Set(monitor.seals.values())
-  const end = Math.max(1, ...[...sealed].map((text) => parseCheckpoint(text).size))
   const unsealed = [...monitor.cosigned].filter(([text]) => !sealed.has(text))
+  if (unsealed.length === 0) return
+  const last = monitor.seals.get(monitor.seals.size)
+  const end = last ? parseCheckpoint(last).size : 1
   const [, keeper] = unsealed.find(([text], i) => i > 0 || parseCheckpoint(text).size <= end) ?? []
   if (keeper)
     monitor.violate('conflicting-decisions', `${keeper} cosigned a checkpoint that other honest keepers did not`)

@@ -57,7 +57,6 @@ export async function checkRecovery(world: World, clients: Clients): Promise<voi
   const { monitor } = world
   const isAtRest = (await comesToRest(world, clients)) && (await sealsFairly(world, clients))
   const registry = foremost(world)?.keeper?.registry
-  checkDecisions(world)
   if (!registry) return
   checkAccusations(world, registry, clients.equivocators)
   if (!isAtRest || monitor.violations.length > 0) return
@@ -66,7 +65,11 @@ export async function checkRecovery(world: World, clients: Clients): Promise<voi
 
 async function comesToRest(world: World, clients: Clients): Promise<boolean> {
   const { timeline, monitor } = world
-  await timeline.until(() => monitor.violations.length > 0 || !unrest(world, clients), RECOVERY_MS)
+  const isOver = (): boolean => {
+    checkDecisions(world)
+    return monitor.violations.length > 0 || !unrest(world, clients)
+  }
+  await timeline.until(isOver, RECOVERY_MS)
   const cause = unrest(world, clients)
   if (cause && monitor.violations.length === 0) monitor.violate('stall', cause)
   return monitor.violations.length === 0

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import { Keeper } from '../../keeper/keeper.js'
 import { localPorts } from '../../keeper/local-ports.js'
 import { decodeRow, Rows } from '../../keeper/log/rows.js'
-import { decodeLogPage, encodeFrame, encodeLogPage } from '../../keeper/peers/frames.js'
+import { decodeFrame, decodeLogPage, encodeFrame, encodeLogPage } from '../../keeper/peers/frames.js'
 import { backupStore, restoreStore } from '../../keeper/store/backup.js'
 import { KEYS } from '../../keeper/store/keys.js'
 import { setRestored } from '../../keeper/store/restored.js'
@@ -41,7 +41,9 @@ async function catchUpThrough(net, change) {
   net.hosts[2].conduct = {
     gossip: () => {},
     answer: (request, answer) =>
-      request[1] === 8 ? encodeLogPage(decodeLogPage(answer).map((item) => change(item, sent))) : answer,
+      decodeFrame(request).kind === 'log'
+        ? encodeLogPage(decodeLogPage(answer).map((item) => change(item, sent)))
+        : answer,
   }
   net.isolate(2, 3)
   await net.restart(3)

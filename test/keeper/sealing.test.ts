@@ -1,10 +1,15 @@
+import { ed25519 } from '@noble/curves/ed25519.js'
+import { bytesToNumberLE, numberToBytesLE } from '@noble/curves/utils.js'
+import { sha512 } from '@noble/hashes/sha2.js'
 import { expect, test } from 'vitest'
 import { Rows } from '../../keeper/log/rows.js'
-import { encodeFrame } from '../../keeper/peers/frames.js'
+import { decodeFrame, encodeFrame } from '../../keeper/peers/frames.js'
 import { KEYS } from '../../keeper/store/keys.js'
+import { joinBytes } from '../../protocol/encoding/bytes.js'
 import { decodeLeaf } from '../../protocol/record/leaf.js'
 import { signMessage } from '../../protocol/record/message.js'
 import { encodePayload } from '../../protocol/record/payload.js'
+import { MemoryLog } from '../../simulations/memory-log.js'
 import { Byzantine } from '../../simulations/network/byzantine.js'
 import { CALM } from '../../simulations/network/mesh.js'
 import { holdsBytes, startKeepers } from '../support/keepers.js'
@@ -154,4 +159,51 @@ test('a payload that one peer passes off as erased is got from another', async (
   net.isolate()
   await net.rest()
   expect(holdsBytes(net.hosts[3].disk, sent.payload)).toBe(true)
+})
+
+test('a peer that claims to be ahead and then gives nothing does not hold back catch-up', async () => {
+  const net = await startKeepers()
+  net.hosts[3].crash()
+  for (let time = 0; time < 3; time++) await net.seal([net.report()])
+  for (const host of net.hosts.slice(0, 2)) {
+    const answer = host.answer.bind(host)
+    host.answer = (request, from) =>
+      decodeFrame(request).kind === 'log' ? new Promise(() => {}) : answer(request, from)
+  }
+  await net.restart(3)
+  await net.rest()
+})
+
+test('a proposal dated a year ahead leaves none of its messages in the pool', async () => {
+  const net = await startKeepers()
+  const epoch = epochAt(net, 0) + 1
+  const proposer = epoch % 4
+  net.hosts[proposer].skewMs = 3e10
+  net.hosts[proposer].isHonest = false
+  const ahead = net.clients.sign('k0/a', { kind: 'heartbeat' }, net.timeline.now + 3e10)
+  await net.submit([ahead], proposer)
+  const other = (proposer + 1) % 4
+  await net.until(() => epochAt(net, other) >= epoch)
+  expect(net.keeper(other).counters.messagesFetched).toBeGreaterThan(0)
+  expect(await net.lookup([ahead.message.id], other)).toMatchObject([{ status: 'unknown' }])
+})
+
+test('one motion under a different good signature at each keeper is sealed once, in the first round', async () => {
+  const net = await startKeepers()
+  const { message } = net.clients.motion([{ type: 'mandate', name: 'k0/a', text: 'drive' }])
+  const { scalar, pointBytes } = ed25519.utils.getExtendedPublicKey(new MemoryLog().secretOf('k0'))
+  const { BASE, Fn } = ed25519.Point
+  const signedWith = (nonce) => {
+    const commitment = BASE.multiply(nonce).toBytes()
+    const challenge = bytesToNumberLE(sha512(joinBytes([commitment, pointBytes, message.signed])))
+    const response = numberToBytesLE(Fn.create(nonce + challenge * scalar), 32)
+    return { body: joinBytes([message.bytes.subarray(0, -64), commitment, response]), payload: null }
+  }
+  net.world.mesh.weather = { ...CALM, starves: (traffic) => traffic === 'messages' }
+  const answers = await net.timeline.settle(
+    Promise.all(net.hosts.map(({ keeper }, i) => keeper.submit([signedWith(BigInt(i + 2))]))),
+  )
+  expect(answers.map(({ results }) => results[0].status)).toEqual(Array(4).fill('accepted'))
+  await net.rest()
+  expect([net.keeper().registry.changes.length, net.keeper().counters.roundChanges]).toEqual([2, 0])
 })

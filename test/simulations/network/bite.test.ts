@@ -13,7 +13,6 @@ async function expectToCatch(kind) {
   for (let seed = 1; seed <= 300; seed++) {
     const run = await simulate(seed)
     if (!run.violations.some((violation) => violation.kind === kind)) continue
-    console.log(kind, seed)
     expect(await simulate(seed)).toEqual(run)
     vi.restoreAllMocks()
     expect((await simulate(seed)).violations).toEqual([])

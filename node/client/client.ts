@@ -109,7 +109,7 @@ export class Client {
     return keepers.first((link) => keepers.prove(id, link))
   }
 
-  /** Waits until all that was sent before the call is sealed. Throws if one is refused, or the time runs out. */
+  /** Waits until all sent so far is sealed. Throws if the time runs out, or any was refused since the last. */
   async flush(timeoutMs?: number): Promise<void> {
     const { outbox, courier } = this.session
     const parcels = [...outbox.parcels.values()]
@@ -119,8 +119,9 @@ export class Client {
       return done === parcels.length
     }
     if (!(await courier.changed.until(isDone, timeoutMs))) throw outbox.store.journal.failure ?? this.leftOver()
-    const refusal = parcels.map(({ id }) => outbox.refusals.get(id)).find(Boolean)
-    if (refusal) throw new InputError(refusal.code, refusal.message)
+    const { refusal } = outbox
+    outbox.refusal = undefined
+    if (refusal) throw refusal
   }
 
   /** Waits up to `waitMs` for the seals. What is then unsealed stays in the outbox, and the next run delivers it. */

@@ -21,6 +21,9 @@ type Refused = Extract<SubmitAnswer['results'][number], { status: 'refused' }>
 export class Courier {
   /** Raised whenever a message is added, accepted, sealed or refused. */
   readonly changed: Signal
+  /** Kept apart so that a long backlog is not searched for them at each send. */
+  private readonly promised = new Set<Parcel>()
+  private readonly disputed = new Set<Parcel>()
   private turn = 0
   /** Since a message was last sealed. */
   private failovers = 0
@@ -48,7 +51,8 @@ export class Courier {
 
   private async deliver(): Promise<void> {
     let failures = 0
-    for await (const parcels of this.batchesOf((parcel) => parcel.promisedAt === undefined && !parcel.refusals)) {
+    const isDue = (parcel: Parcel): boolean => !this.promised.has(parcel) && !this.disputed.has(parcel)
+    for await (const parcels of this.batchesOf(this.outbox.parcels, BATCH_MESSAGES, isDue)) {
       const { link, turn } = this
       // Until a stream's first message is known to an honest keeper, a new outbox could not learn that it exists.
       const isOpening = parcels[0]?.signed.message.seq === 1
@@ -56,7 +60,9 @@ export class Courier {
       for (const other of others) other.submit([(parcels[0] as Parcel).signed]).catch(() => undefined)
       if (await this.offer(parcels, link)) failures = 0
       else {
-        this.failOver(turn)
+        // A busy keeper still stands by what it has promised.
+        if (!this.keepers.isResting(link)) this.failOver(turn)
+        else if (this.turn === turn) this.turn++
         if (++failures >= this.keepers.links.length) await this.keepers.backOff(failures / this.keepers.links.length)
       }
     }
@@ -65,16 +71,15 @@ export class Courier {
   /** One keeper's refusal settles nothing. Refused messages go round the keepers apart, and hold up no others. */
   private async appeal(): Promise<void> {
     let round = 0
-    for await (const parcels of this.batchesOf((parcel) => parcel.refusals !== undefined)) {
+    for await (const parcels of this.batchesOf(this.disputed, BATCH_MESSAGES)) {
       await this.offer(parcels, this.linkAt(this.turn + ++round))
-      if (parcels.some((parcel) => !parcel.refusals || !this.outbox.parcels.has(parcel.id))) round = 0
+      if (parcels.some((parcel) => !this.disputed.has(parcel))) round = 0
       else await this.keepers.backOff(round / 2)
     }
   }
 
   private async watch(): Promise<void> {
-    const isPromised = (parcel: Parcel): boolean => parcel.promisedAt !== undefined
-    for await (const parcels of this.batchesOf(isPromised, BATCH_LIMITS.submissions)) {
+    for await (const parcels of this.batchesOf(this.promised, BATCH_LIMITS.submissions)) {
       const { link, turn } = this
       const sealed = await confirmSeals(
         parcels.map(({ id }) => id),
@@ -84,11 +89,13 @@ export class Courier {
       )
       for (const parcel of parcels) {
         const index = sealed?.get(parcel.id)
-        if (index !== undefined) this.outbox.seal(parcel, index)
+        if (index === undefined) continue
+        this.moveTo(undefined, parcel)
+        this.outbox.seal(parcel, index)
       }
       if (sealed?.size) this.failovers = 0
       const due = performance.now() - this.patienceMs
-      const late = parcels.find(({ id, promisedAt = due }) => promisedAt < due && !sealed?.has(id))
+      const late = parcels.find((parcel) => parcel.promisedAt < due && this.promised.has(parcel))
       // A keeper that is working through a backlog is keeping its word, unless it passes this message over.
       const isBroken = late !== undefined && (late === parcels[0] || !sealed?.size)
       if (isBroken)
@@ -100,10 +107,14 @@ export class Courier {
   }
 
   /** The oldest messages of a kind, each time that there are some and they are on the disk. */
-  private async *batchesOf(isWanted: (parcel: Parcel) => boolean, most = BATCH_MESSAGES): AsyncGenerator<Parcel[]> {
+  private async *batchesOf(
+    source: { values(): Iterable<Parcel> },
+    most: number,
+    isWanted = (_parcel: Parcel): boolean => true,
+  ): AsyncGenerator<Parcel[]> {
     while (!this.keepers.closing.aborted) {
       const parcels: Parcel[] = []
-      for (const parcel of this.outbox.parcels.values()) if (isWanted(parcel) && parcels.push(parcel) === most) break
+      for (const parcel of source.values()) if (isWanted(parcel) && parcels.push(parcel) === most) break
       if (parcels.length === 0) await this.changed.wait()
       else yield await this.outbox.store.journal.synced().then(() => parcels)
     }
@@ -118,12 +129,12 @@ export class Courier {
       const promised = await this.promisedIn(promise, link)
       for (const [i, parcel] of parcels.slice(0, batch.length).entries()) {
         const result = results[i]
+        if (!this.outbox.parcels.has(parcel.id)) continue
         if (result?.status === 'refused') this.noteRefusal(parcel, result, link)
-        else if (promised.has(parcel.id)) parcel.accept()
-        // Its word that the message is sealed is then checked as a promise is.
-        else if (result?.status === 'sealed')
-          Object.assign(parcel, { promisedAt: performance.now(), refusals: undefined })
+        // A keeper's word that the message is sealed is followed up as a promise is.
+        else if (promised.has(parcel.id) || result?.status === 'sealed') this.moveTo(this.promised, parcel)
         else throw new IntegrityError('no-promise', `${link.name} took ${parcel.id} without a signed promise`)
+        if (promised.has(parcel.id)) parcel.accept()
       }
       return true
     } catch (error) {
@@ -153,13 +164,14 @@ export class Courier {
   private noteRefusal(parcel: Parcel, { code, message, retry }: Refused, link: KeeperLink): void {
     const { outbox, keepers } = this
     const isFirst = !parcel.refusals
-    parcel.promisedAt = undefined
+    this.moveTo(this.disputed, parcel)
     parcel.refusals = (parcel.refusals ?? new Map<string, boolean>()).set(link.name, !retry)
     const forGood = [...parcel.refusals.values()].filter(Boolean).length
     const lost = parcel.signed.message.cites.find((id) => outbox.refusals.get(id))
     if (lost || forGood >= Math.min(keepers.enough, keepers.links.length)) {
       const reason = lost ? `it cites ${lost}, which was refused` : message.slice(0, 500)
       const error = new InputError(code.slice(0, 64), `the keepers refuse ${parcel.id}: ${reason}`)
+      this.moveTo(undefined, parcel)
       outbox.refuse(parcel, error)
       keepers.report(error)
     } else if (isFirst) {
@@ -174,8 +186,14 @@ export class Courier {
     if (this.turn !== fromTurn) return
     this.turn++
     this.failovers++
-    for (const parcel of this.outbox.parcels.values()) parcel.promisedAt = undefined
+    this.promised.clear()
     this.changed.raise()
+  }
+
+  private moveTo(set: Set<Parcel> | undefined, parcel: Parcel): void {
+    for (const other of [this.promised, this.disputed]) if (other !== set) other.delete(parcel)
+    set?.add(parcel)
+    if (set === this.promised) parcel.promisedAt = performance.now()
   }
 
   private linkAt(turn: number): KeeperLink {

@@ -1,32 +1,39 @@
 // What the tests of the client and the bridges share: a client, the sealed record read back, and the docs' examples.
-import { execFile } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { promisify } from 'node:util'
+import { buildSync } from 'esbuild'
 import { onTestFinished } from 'vitest'
 import { openRecord } from '../../auditor-lite/record/open-record.js'
 import { verifyLog } from '../../auditor-lite/record/verify.js'
 import { Client, type ClientOptions } from '../../node/client/index.js'
 import type { LocalNetwork } from '../../node/keeper/local-network.js'
 import { openSources } from '../../node/sources/open-sources.js'
-import { AUDITA, ROOT, startAudita } from './command.js'
+import { bundledCommand } from '../../scripts/bundled-command.js'
+import { ROOT, scratchFolder } from './command.js'
 import { run } from './in-process.js'
 import { until } from './until.js'
-
-/** Node's options under which an example's `audita/client` is this checkout's source. */
-export const FROM_SOURCE = AUDITA.slice(0, 2)
-export const EXAMPLE_ENV = {
-  TSX_TSCONFIG_PATH: join(ROOT, 'test/support/examples.tsconfig.json'),
-  LANGSMITH_TRACING: 'false',
-  LANGCHAIN_TRACING_V2: 'false',
-}
 
 export function example(path: string) {
   return join(ROOT, 'docs/examples', path)
 }
 
+/** An example as one file, in which `audita/client` is this checkout's source. */
+export function bundledExample(path: string) {
+  const outfile = join(scratchFolder(), 'example.mjs')
+  const alias = { 'audita/client': join(ROOT, 'node/client/index.ts') }
+  const banner = { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" }
+  buildSync({ entryPoints: [example(path)], outfile, alias, banner, bundle: true, platform: 'node', format: 'esm' })
+  return outfile
+}
+
 export function runNode(...args: string[]) {
-  return promisify(execFile)(process.execPath, args, { env: { ...process.env, ...EXAMPLE_ENV } })
+  const running = promisify(execFile)(process.execPath, args)
+  onTestFinished(() => void running.child.kill())
+  return running
 }
 
 export async function enrol(net: LocalNetwork, name: string, role: 'principal' | 'bridge' = 'principal') {
@@ -44,13 +51,15 @@ export async function clientOf(net: LocalNetwork, name: string, options: Partial
 }
 
 /** A command that runs until it is stopped, once it has printed where it listens. */
-export async function startService(args: string[], env?: object) {
-  const service = startAudita([...args, '--json'], { env })
-  onTestFinished(() => void service.child.kill('SIGKILL'))
-  await until(() => service.seen.stdout.endsWith('}\n') || service.child.exitCode !== null)
-  if (service.child.exitCode !== null) throw new Error(service.seen.stderr)
-  const end = (signal: NodeJS.Signals) => service.child.kill(signal) && service.ended
-  return { ...service, end, json: JSON.parse(service.seen.stdout) }
+export async function startService(args: string[]) {
+  const [program, ...words] = bundledCommand()
+  const child = spawn(program, [...words, ...args, '--json'])
+  onTestFinished(() => void child.kill('SIGKILL'))
+  const ended = once(child, 'close').then(([status]) => ({ status }))
+  const stderr = text(child.stderr)
+  const failed = ended.then(async () => Promise.reject(new Error(await stderr)))
+  const [printed] = await Promise.race([once(child.stdout, 'data'), failed])
+  return { end: (signal: NodeJS.Signals) => child.kill(signal) && ended, json: JSON.parse(printed) }
 }
 
 /** Every sealed message of this author, in log order, read as an auditor reads it. */
@@ -58,9 +67,7 @@ export async function sealedOf(net: LocalNetwork, author: string) {
   const record = await openRecord(net.network, await openSources(net.urls, net.network, {}))
   const { entries } = await record.window(0, record.head.time)
   const items = await record.load(entries.filter((entry) => entry.author === author))
-  return items.map((item) =>
-    item.state === 'certified' ? { ...item.message, payload: item.payload } : item.entry,
-  )
+  return items.map((item) => (item.state === 'certified' ? { ...item.message, payload: item.payload } : item.entry))
 }
 
 export async function equivocationsIn(net: LocalNetwork) {

@@ -17,20 +17,20 @@ outcomes:
 
 duties:
   - name: speed-limit
-    binds: ['*']
+    binds: ["*"]
     text: Fleet control releases no edge at more than 1.5 m/s.
     when: has(message.state.maxSpeed)
     require: message.state.maxSpeed <= 1.5
 
   - name: keep-to-order
-    binds: ['*']
+    binds: ["*"]
     kinds: [report]
     text: A vehicle keeps to the speed of its order, and to 1.5 m/s where the order sets none.
     when: has(message.state.speed)
     require: message.state.speed <= message.state.?orderedSpeed.orValue(1.5) + 0.1
 
   - name: pause-on-field-violation
-    binds: ['*']
+    binds: ["*"]
     text: Fleet control pauses a vehicle, or cancels its order, within 1 s of hearing that it drives with its field violated.
     trigger: >-
       trigger.state.?fieldViolation.orValue(false) && trigger.state.driving && size(trigger.to) > 0
@@ -40,7 +40,7 @@ duties:
     within: 1s
 
   - name: stop-on-field-violation
-    binds: ['*']
+    binds: ["*"]
     kinds: [report]
     text: A vehicle stands still within 1 s of a violation of its protective field.
     when: message.state.?driving.orValue(false)

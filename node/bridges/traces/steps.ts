@@ -10,6 +10,7 @@ import { keyOf, type Span } from './span.js'
 
 /** How many of the latest model calls are searched for a tool call's id. */
 const RECENT_MODELS = 16
+const MILLISECOND = 1_000_000n
 
 export function convertSpans(spans: readonly Span[]): Conversion {
   const steps: Step[] = []
@@ -37,22 +38,21 @@ function byTrace(spans: readonly Span[], warn: (warning: string) => void): Span[
 /** Adds the activities that ran inside one opening step. Gives the keys of the steps that nothing here went on from. */
 function addLevel(level: readonly Activity[], opening: string | undefined, steps: Step[]): string[] {
   const activities = joinHandOffs(level).sort(byStart)
-  const byEnd = activities.toSorted((a, b) => Number(a.end - b.end))
-  const added = new Map<Activity, { after: readonly string[]; exits: readonly string[] }>()
+  /** By their ends. */
+  const running: { end: bigint; after: readonly string[]; exits: readonly string[] }[] = []
   const loose = new Set<string>()
   const models: Activity[] = []
-  let ended = 0
   const passTime = (now?: bigint): void => {
-    for (; ended < byEnd.length; ended++) {
-      const activity = byEnd[ended] as Activity
-      const keys = added.get(activity)
-      if (!keys || (now !== undefined && activity.end > now)) return
-      for (const key of keys.after) loose.delete(key)
-      for (const key of keys.exits) loose.add(key)
+    const going = running.findIndex(({ end }) => now !== undefined && end > now)
+    for (const { after, exits } of running.splice(0, going < 0 ? running.length : going)) {
+      for (const key of after) loose.delete(key)
+      for (const key of exits) loose.add(key)
     }
   }
   for (const activity of activities) {
-    passTime(activity.start)
+    const { start, end } = activity
+    // JavaScript's SDK rounds a start down to the millisecond, and not an end, so a span can seem to begin too soon.
+    passTime(start % MILLISECOND === 0n ? start + MILLISECOND - 1n : start)
     const asker = askerOf(activity, models)
     const after = asker ? [keyOf(asker.span)] : [...loose]
     const cites = [
@@ -60,7 +60,8 @@ function addLevel(level: readonly Activity[], opening: string | undefined, steps
       ...activity.links.filter((key) => key !== opening).map((key) => ({ key, inferred: false })),
       ...after.filter((key) => !activity.links.includes(key)).map((key) => ({ key, inferred: true })),
     ]
-    added.set(activity, { after, exits: addActivity(activity, cites, steps) })
+    const exits = addActivity(activity, cites, steps)
+    running.splice(running.findLastIndex((each) => each.end <= end) + 1, 0, { end, after, exits })
     if (activity.role === 'model') models.push(activity)
   }
   passTime()

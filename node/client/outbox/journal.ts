@@ -50,6 +50,7 @@ export class Journal {
   /** After a failed write nothing more is written: what the disk holds is no longer known. */
   failure: InputError | undefined
   private file: FileHandle | undefined
+  private isClosed = false
   private size = 0
   private rewriteAt = 0
   private queued: JournalRecord[] = []
@@ -63,6 +64,8 @@ export class Journal {
   ) {}
 
   append(record: JournalRecord): void {
+    // An answer may still come in after the folder has been given up to another process.
+    if (this.isClosed) return
     this.queued.push(record)
     if (this.next) return
     this.next = this.last.then(() => new Promise(setImmediate)).then(() => this.write())
@@ -76,6 +79,7 @@ export class Journal {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true
     await this.last.finally(() => this.file?.close())
   }
 

@@ -2,7 +2,7 @@
 import type { Identity } from '../../../protocol/crypto/signature.js'
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { InputError } from '../../../protocol/errors.js'
-import { decodeMessage } from '../../../protocol/record/message.js'
+import { decodeMessage, signMessage } from '../../../protocol/record/message.js'
 import {
   type Draft,
   type SignedDraft,
@@ -29,6 +29,8 @@ export class Outbox {
   /** The id of each message that was sent with a key. */
   readonly keys: Table<Hex>
   readonly refusals: Table<Refusal>
+  /** The first refusal since this was last cleared. */
+  refusal: InputError | undefined
   private readonly messages: Table<Submission>
   private readonly stream: Table<StreamPosition>
   private bytes = 0
@@ -42,8 +44,7 @@ export class Outbox {
     this.refusals = store.table('refusals')
     this.messages = store.table('messages')
     this.stream = store.table('stream')
-    for (const [, stored] of this.messages.entries())
-      this.hold(new Parcel({ ...stored, message: decodeMessage(stored.body) }))
+    this.restore(store.table('owner'))
   }
 
   get position(): StreamPosition {
@@ -71,11 +72,13 @@ export class Outbox {
   }
 
   /** The message stays in the outbox's table of refusals, and its place in the stream stays empty. */
-  refuse(parcel: Parcel, { code, message }: InputError): void {
+  refuse(parcel: Parcel, error: InputError): void {
     if (!this.release(parcel)) return
+    const { code, message } = error
+    this.refusal ??= error
     const { body, payload } = parcel.signed
     this.refusals.remember(parcel.id, { code, message, body, payload }, KEPT_REFUSALS)
-    parcel.fail(new InputError(code, message))
+    parcel.fail(error)
   }
 
   /** Leaves the next place empty, which tells an auditor that the author cannot account for this stretch. */
@@ -106,6 +109,18 @@ export class Outbox {
       renamed.set(message.id, this.hold(parcel).id)
     }
     for (const [key, id] of this.keys.entries()) if (renamed.has(id)) this.keys.set(key, rename(id))
+  }
+
+  /** After a rotation the keepers take only the new key. An id leaves out the signature, so each message keeps its own. */
+  private restore(owner: Table<string>): void {
+    const { signer } = this.author
+    const isRotated = owner.get('key') !== signer.publicKey
+    if (isRotated) owner.set('key', signer.publicKey)
+    for (const [id, { body, payload }] of this.messages.entries()) {
+      const message = isRotated ? signMessage(decodeMessage(body), signer) : decodeMessage(body)
+      if (isRotated) this.messages.set(id, { body: message.bytes, payload })
+      this.hold(new Parcel({ message, body: message.bytes, payload }))
+    }
   }
 
   private signNext(draft: Draft, time: number): SignedDraft {

@@ -44,8 +44,8 @@ class Milestone<T> {
 export class Parcel {
   readonly accepted = new Milestone<void>()
   readonly sealed = new Milestone<Sealed>()
-  /** When a keeper last promised to seal it; undefined while it is still to be offered. */
-  promisedAt: number | undefined
+  /** When a keeper last promised to seal it. */
+  promisedAt = 0
   wasAccepted = false
   /** The keepers that have refused it, each with whether it did so for good. */
   refusals: Map<string, boolean> | undefined
@@ -61,7 +61,6 @@ export class Parcel {
   }
 
   accept(): void {
-    this.promisedAt = performance.now()
     this.refusals = undefined
     this.wasAccepted = true
     this.accepted.settle({ value: undefined })

@@ -1,5 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import type { Received } from '../../../node/client/index.js'
+import { signerFromSeed } from '../../../protocol/crypto/signature.js'
+import { proxyOf } from '../../support/keeper-proxy.js'
 import { sharedNetwork } from '../../support/network.js'
 import { clientOf, enrol, sealedOf } from '../../support/recording.js'
 import { until } from '../../support/until.js'
@@ -108,7 +110,22 @@ test('a revoked author learns that its message is refused', async () => {
   await net.enact([{ type: 'revoke', name: planner.name }])
   const sent = planner.send({})
   await expect(sent.accepted).rejects.toMatchObject({ code: 'revoked-author' })
+  await expect(planner.flush()).rejects.toMatchObject({ code: 'revoked-author' })
   expect(planner.unsealed).toBe(0)
+})
+
+test('what was unsealed when the key was rotated is sealed under the new key, with the same id', async () => {
+  const before = await agent()
+  await before.close()
+  const down = await proxyOf(net, 'operator', () => Promise.reject(new Error('down')))
+  const offline = await clientOf(net, before.name, { keepers: [down] })
+  const { id } = offline.send({ payload: 'signed under the old key' })
+  await offline.close(0)
+  const { name } = before
+  const signer = signerFromSeed(new Uint8Array(32).fill(7))
+  await net.enact([{ type: 'rotate', name, key: signer.publicKey }])
+  await (await clientOf(net, name, { key: { name, signer }, outbox: `${net.keyFile(name)}.outbox` })).flush()
+  expect(await sealedOf(net, name)).toMatchObject([{ id, payload: 'signed under the old key' }])
 })
 
 test('a message that cites what nobody holds delays no other, and outlasts the run', async () => {

@@ -1,0 +1,3 @@
+format: audita-case/1
+title: A refund of 900
+outcome: { name: large-refund }

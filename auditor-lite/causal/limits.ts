@@ -1,7 +1,7 @@
 export const CAUSAL_LIMITS = {
   modelBytes: 67_108_864,
   /** Variables and nested terms together. */
-  gates: 500_000,
+  gates: 300_000,
   /** The inputs of all gates together. */
   inputs: 4_000_000,
   /** The default budget. Linear passes are free: the model's size bounds them. */

@@ -1,10 +1,10 @@
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
 import { Rows } from '../../../node/solve/rows.js'
 import { harmModel, hittingSets, numbered } from '../../../simulations/models/families.js'
-import { audita, scratchFolder } from '../../support/command.js'
+import { audita, ROOT, scratchFolder } from '../../support/command.js'
 
 function solve(model, args = [], files = {}) {
   const cwd = scratchFolder()
@@ -85,4 +85,11 @@ test('when causes outgrow the output, later rows keep their grades and say that 
   expect(all[0].cause).toHaveLength(200)
   expect(all.at(-1)).toMatchObject({ lower: '1/200', cause: null, witness: null })
   expect(rows.shortened).toBe(all.filter(({ cause }) => cause === null).length)
+})
+
+test("the manual's example prints what the manual shows", async () => {
+  const manual = readFileSync(join(ROOT, 'docs/engine.md'), 'utf8')
+  const [, args, shown] = /\$ audita (.*)\n([^`]*)/.exec(manual)
+  expect((await audita(args.split(' '), { cwd: ROOT })).stdout).toBe(shown)
+  expect(manual).toContain(readFileSync(join(ROOT, 'docs/examples/rock-throwing.json'), 'utf8'))
 })

@@ -92,7 +92,8 @@ function unreplayableIn(
 ): Set<string> {
   const missing = scene.messages.filter(({ content, kind }) => content === null && kind !== 'receipt')
   const bearing = [...gated].flatMap(([index, each]) => (mayBear(each) && evidence.entries.get(index)?.id) || [])
-  const needed = new Set(session.unreplayable ?? bearing)
+  const removable = missing.filter(({ id, kind }) => kind === 'command' && session.interventions[id] === 'absent')
+  const needed = new Set(session.unreplayable ?? [...bearing, ...idsOf(removable)])
   return new Set(idsOf(missing).filter((id) => needed.has(id)))
 }
 

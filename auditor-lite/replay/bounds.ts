@@ -26,7 +26,8 @@ export function boundsOf(
   }
   const group = (members: Iterable<string>): Responsibility => {
     const ids = [...members]
-    return { ...certified(ids), declared: structure.interval(ids) }
+    const { lower, upper } = certified(ids)
+    return { lower, upper, declared: structure.interval(ids) }
   }
   const owned = new Map<string, Variable[]>(variables.map(({ principal }) => [principal, []]))
   for (const variable of variables) owned.get(variable.principal)?.push(variable)
@@ -55,12 +56,14 @@ function untestedReports(
   variables: readonly Variable[],
   readings: readonly Reading[],
 ): Set<string> {
+  const given = idsOf(variables.filter(({ kind, becomes }) => kind === 'report' && becomes === null))
+  if (given.length === 0) return new Set()
   const commands = [...evidence.entries.values()].filter(
     ({ id, kind }) => kind === 'command' && readings.some(({ leastSizes }) => Number.isFinite(leastSizes.get(id))),
   )
   const roots = commands.map(({ index }) => index)
   const upstream = new Set(slice(evidence.entries, roots).map((index) => evidence.entries.get(index)?.id))
-  return new Set(idsOf(variables.filter(({ id, kind, becomes }) => kind === 'report' && !becomes && upstream.has(id))))
+  return new Set(given.filter((id) => upstream.has(id)))
 }
 
 function findingOf(variable: Variable, responsibility: Responsibility, doubt: string): VariableFinding {

@@ -35,13 +35,15 @@ export function rolesOf(variables: readonly Variable[], unreplayable: ReadonlySe
   }
 }
 
-/** The first has everything present. Undefined if there are too many to grade one by one. */
+/** The first has everything present. Undefined if they cannot be graded one by one. */
 export async function completionsOf(certifier: Certifier, roles: Roles): Promise<World[] | undefined> {
-  const { doubtful } = roles
+  const { doubtful, retired, lost } = roles
   const worlds: World[] = []
   const pending: Variable[][] = [[]]
   for (const absent of pending) {
     const world = await worldWithout(certifier, roles, absent)
+    // Once the gate has proved wrong, a retired command that cannot be replayed may have mattered too.
+    if (world && lost.length > 0 && retired.some(({ id }) => !world.without.includes(id))) return undefined
     if (world) worlds.push(world)
     else if (certifier.isMonotone) continue
     const last = absent.at(-1)

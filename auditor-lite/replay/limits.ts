@@ -15,6 +15,8 @@ export const REPLAY_LIMITS = {
   questions: 131_072,
   /** With more candidates than this, an exhaustive search flips one author's repeats only together. */
   separateRepeats: 10,
+  /** Checks of a stack's word that it is monotone: variables flipped alone, and sets drawn at random. */
+  singleChecks: 64,
   spotChecks: 4,
   /** Of observations whose readout is remembered. It changes no result. */
   readoutCharacters: 16_777_216,

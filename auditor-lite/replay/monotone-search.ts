@@ -39,8 +39,8 @@ class MonotoneSearch {
 
   async explore(): Promise<true> {
     const { findings, knowledge, problem } = this
-    // A but-for cause is the worst to miss, so none is ruled out on the stack's word alone while the budget lasts.
-    for (const variable of this.all.slice(0, problem.budget.left / 2)) {
+    // A but-for cause is the worst to miss, so in all but the widest slices none is ruled out on the stack's word.
+    for (const variable of this.all.slice(0, Math.min(REPLAY_LIMITS.singleChecks, problem.budget.left / 2))) {
       if (await this.averts([variable])) await this.learnCause([variable])
     }
     while (!findings.isSettled) {

@@ -87,7 +87,8 @@ export interface ReplaySession {
   readonly deviations: readonly Hex[]
   /**
    * The missing messages that the stack needs and cannot rebuild from the rest of the scene. No run is believed
-   * unless all of them are flipped. By default, every missing message that may bear on the outcome.
+   * unless all of them are flipped. By default, every missing command, and every missing report that may bear on
+   * the outcome.
    */
   readonly unreplayable?: readonly Hex[]
   /** For this scene, in place of the stack's general word. */

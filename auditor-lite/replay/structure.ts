@@ -90,7 +90,8 @@ export class Structure {
     const equations = this.nodes.map(({ id, cites, needs, isUncertain }): [string, Equation] => {
       const act = this.variables.get(id)?.act
       const own = [...(act === undefined ? [] : [actName(act)]), ...(isUncertain ? [doubt(`present ${id}`)] : [])]
-      return [id, { and: [...own, ...(needs > 0 ? [threshold(needs, cites)] : [])] }]
+      const terms = [...own, ...(needs > 0 ? [threshold(needs, cites)] : [])]
+      return [id, threshold(terms.length, terms)]
     })
     const unsent = this.omissions.map((omission): Equation => {
       const name = actName(omission.act)
@@ -112,7 +113,8 @@ function actName(act: string): string {
   return `act ${act}`
 }
 
-function threshold(needs: number, of: readonly string[]): Equation {
+function threshold(needs: number, of: readonly Equation[]): Equation {
+  if (of.length === 1) return of[0] as Equation
   if (needs === of.length) return { and: of }
   return needs === 1 ? { or: of } : { atLeast: needs, of }
 }

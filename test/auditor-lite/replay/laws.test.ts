@@ -86,7 +86,7 @@ function expectToContain(wide: Interval | undefined, narrow: Interval | undefine
 }
 
 /** An incident of any sort, with a locked-out command, a repeat, and a command for another machine. */
-async function drawWithExtras(random: Random, seed: number) {
+async function drawWithExtras(random: Random, seed: number, isUnreliable = false) {
   const isMonotone = random.chance(60)
   const drawn = draw(random, { isHonest: random.chance(50), isMonotone })
   const repeated = random.pick(drawn.acting)
@@ -96,9 +96,16 @@ async function drawWithExtras(random: Random, seed: number) {
     took('far', null, { by: 'porter', effect: door }),
     ...[{ ...command(repeated), name: 'again', by: repeated }, took('again')],
   ]
-  const staged = await stage([...extras, ...drawn.lines], { seed, reporters: { arm: ['robot'], door: ['porter'] } })
+  // A denial of any one command, which may be false or contradict a report, and perhaps a gap in the stream.
+  const slips: Line[] = [
+    took(random.pick(drawn.names), null, { name: 'denial' }),
+    { name: 'beat', by: 'robot', kind: 'heartbeat', withheld: random.chance(15) },
+  ]
+  const lines = [...extras, ...drawn.lines.toSpliced(-1, 0, ...(isUnreliable ? slips : []))]
+  const staged = await stage(lines, { seed, reporters: { arm: ['robot'], door: ['porter'] } })
   const truth = ({ on }: World) => drawn.isHarmed((name) => on(name) || (name === repeated && on('again')))
-  return { drawn, staged, truth, isMonotone, names: [...extras, ...drawn.lines].map(({ name }) => name).slice(0, -1) }
+  const names = lines.map(({ name }) => name).filter((name) => name !== 'harm' && name !== 'beat')
+  return { drawn, staged, truth, isMonotone, names }
 }
 
 describe.each(SEEDS)('seed %i', (seed) => {
@@ -128,15 +135,17 @@ describe.each(SEEDS)('seed %i', (seed) => {
     }
   })
 
-  test('law 2: deletion only widens', async () => {
-    const random = new Random('deletion', seed)
-    const { staged, truth, isMonotone, names } = await drawWithExtras(random, seed)
+  test.each(['truthful', 'unreliable'])('law 2: deletion only widens, with %s reporters', async (reporters) => {
+    const random = new Random('deletion', reporters, seed)
+    const { staged, truth, isMonotone, names } = await drawWithExtras(random, seed, reporters === 'unreliable')
     const stack = staged.stack(truth, { monotone: isMonotone, isBlind: random.chance(40) })
     const intact = await staged.ask(stack)
-    const order = random.shuffle(names)
-    for (const count of [1, 2, 4, order.length]) {
-      const after = await staged.ask(stack, { deleted: order.slice(0, count) })
-      for (const name in intact.finding) expectToContain(after.finding[name], intact.finding[name], name)
+    for (const count of [1, 1, 2, 4, names.length]) {
+      const deleted = random.shuffle(names).slice(0, count)
+      const after = await staged.ask(stack, { deleted })
+      for (const name in intact.finding) {
+        expectToContain(after.finding[name], intact.finding[name], `${name} without ${deleted}`)
+      }
       for (const [name, share] of intact.principals) expectToContain(after.principals.get(name), share, name)
     }
   })

@@ -65,7 +65,7 @@ export function handlersFor(keeper: Keeper, checkpoint: () => string | undefined
 
 function tileHandler(keeper: Keeper): Handlers['tile'] {
   const packReads = new Turns(HTTP_LIMITS.packReads, HTTP_LIMITS.waitingPackReads)
-  return async ({ params, query, demand, cache }) => {
+  return async ({ params, query, demand, cache, inRange }) => {
     const tile = parseTilePath(`tile/${params.path}`)
     if (!tile) throw notFound('such tile')
     const isHashes = typeof tile.level === 'number'
@@ -75,8 +75,9 @@ function tileHandler(keeper: Keeper): Handlers['tile'] {
     const bytes = await (isPack ? packReads.take(read) : read())
     if (!bytes) throw notFound('such tile')
     // No cache may keep a pack, from which a payload can be erased.
-    if (!isPack) cache(`${isHashes || keeper.network.public ? 'public' : 'private'}, ${FOR_EVER}`)
-    return bytes
+    if (isPack) return bytes
+    cache(`${isHashes || keeper.network.public ? 'public' : 'private'}, ${FOR_EVER}`)
+    return inRange(bytes)
   }
 }
 

@@ -24,6 +24,8 @@ export interface Call<R> {
   /** Fires when the client hangs up. */
   hungUp(): AbortSignal
   cache(control: string): void
+  /** Cuts the answer to the one byte range that was asked for, if one was. */
+  inRange(bytes: Uint8Array): Uint8Array
 }
 
 export type Handlers = {
@@ -50,6 +52,7 @@ export function serveRoutes(app: FastifyInstance, doorkeeper: Doorkeeper, handle
           demand: (access: Access) => admit(request, access),
           hungUp: () => hangUpOf(reply),
           cache: (control: string) => reply.header('cache-control', control),
+          inRange: (bytes: Uint8Array) => cutToRange(bytes, request.headers.range, reply),
         })
         if (typeof route.answer !== 'string') return answer
         return reply.type(route.answer === 'text/plain' ? 'text/plain; charset=utf-8' : route.answer).send(answer)
@@ -72,6 +75,15 @@ function readBody(expected: z.ZodType | string, body: unknown): unknown {
   // The decoder slices what it is given. A Buffer's slices are views, and one kept message would pin the whole body.
   if (body instanceof Uint8Array) return new Uint8Array(body.buffer, body.byteOffset, body.length)
   throw new HttpError(415, 'unsupported', `the body must be sent as ${expected}`)
+}
+
+// RFC 9110 lets a server ignore a range, so any but a plain one that begins within the answer gets the whole.
+function cutToRange(bytes: Uint8Array, range: string | undefined, reply: FastifyReply): Uint8Array {
+  const [, first, last] = /^bytes=(\d{1,15})-(\d{0,15})$/.exec(range ?? '') ?? []
+  const [start, end] = [Number(first), Math.min(last ? Number(last) + 1 : bytes.length, bytes.length)]
+  if (!(start < end)) return bytes
+  reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${bytes.length}`)
+  return bytes.subarray(start, end)
 }
 
 function hangUpOf({ raw }: FastifyReply): AbortSignal {

@@ -131,6 +131,19 @@ describe("a private network's keeper", () => {
     expect((await as('reader').request('tile/entries/000.p/1')).headers.get('cache-control')).toMatch(/^private/)
   })
 
+  it('serves a byte range of an entry tile, and the whole for a range that it cannot serve', async () => {
+    const get = (range?) => as('reader').request('tile/entries/000.p/2', { headers: range && { range } })
+    const whole = (await get()).bytes
+    const { status, headers, bytes } = await get('bytes=2-9')
+    expect([status, headers.get('content-range'), bytes]).toEqual([
+      206,
+      `bytes 2-9/${whole.length}`,
+      whole.slice(2, 10),
+    ])
+    expect(await get('bytes=0-999999')).toMatchObject({ status: 206, bytes: whole })
+    expect(await get('bytes=999999-')).toMatchObject({ status: 200, bytes: whole })
+  })
+
   it('answers as its routes say', async () => {
     for (const { path, answer } of [KEEPER_ROUTES.status, KEEPER_ROUTES.registry, KEEPER_ROUTES.health]) {
       await expect(as('reader').json(answer, path.slice(1))).resolves.toBeDefined()

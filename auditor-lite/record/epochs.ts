@@ -8,6 +8,10 @@ import { type Branch, decodeSealedLeaf } from './branch.js'
 import { type EpochEnd, endOf, epochFault, type PlacedLeaf } from './epoch-check.js'
 import { RECORD_LIMITS } from './limits.js'
 import type { SealedEntry, Window } from './sealed-record.js'
+import { TimeHints } from './time-hints.js'
+
+/** A search follows hints this far, and then trusts only what it has proved. */
+const HINTED_STEPS = 3
 
 export interface PlacedHeader extends Header {
   readonly index: number
@@ -33,6 +37,7 @@ export async function epochStart(branch: Branch, index: number): Promise<number>
 export class Epochs {
   /** Every header seen so far, in log order. A bundle's are all that its own searches need. */
   private known: PlacedHeader[] = []
+  private readonly hints: TimeHints
   private readonly scanned = new Set<number>()
 
   /** @param head the last header that counts; the tree may go on past it */
@@ -40,6 +45,7 @@ export class Epochs {
     private readonly branch: Branch,
     readonly head: PlacedHeader,
   ) {
+    this.hints = new TimeHints(branch.tree.copies)
     this.known = [head]
     this.learn([...branch.tree.excerpted, ...branch.used])
   }
@@ -112,10 +118,11 @@ export class Epochs {
       const [low, high] = [this.known[position - 1], this.known[position] as PlacedHeader]
       const [least, most] = [(low?.index ?? 0) + 1, high.index - high.count - 1]
       if (most < least) return [low, high]
-      // A steady log is found by proportion in a step or two. Halving every third step bounds a bursty one.
+      // Without a hint, a steady log is found by proportion. Halving every other step bounds a bursty one.
+      const hint = step < HINTED_STEPS ? await this.hints.guess(time, least, most) : undefined
       const lowTime = low?.time ?? Date.parse(this.branch.network.founded)
-      const share = step % 3 === 2 ? 0.5 : (time - lowTime) / Math.max(1, high.time - lowTime)
-      await this.headerOf(least + Math.floor(Math.min(1, Math.max(0, share)) * (most - least)))
+      const share = step % 2 === 1 ? 0.5 : (time - lowTime) / Math.max(1, high.time - lowTime)
+      await this.headerOf(hint ?? least + Math.floor(Math.min(1, Math.max(0, share)) * (most - least)))
       if (this.known[position] === high && this.known[position - 1] === low) {
         throw new IntegrityError('bad-epoch', `the headers before entry ${high.index} are not in order`)
       }

@@ -11,6 +11,8 @@ export interface LogSource {
    * @param slots of a pack, the only slots wanted; the others may come back empty
    */
   read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined>
+  /** The first bytes of a file, where they cost less than the whole. It never throws. */
+  peek?(path: string, bytes: number): Promise<Uint8Array | undefined>
   /** Encoded equivocation proofs that the copy holds, sealed or not. */
   equivocations?(): Promise<readonly Uint8Array[]>
   /** Where the copy says that a message is sealed. */

@@ -69,7 +69,20 @@ export async function verifyLog(
   return verifyPulled(await pull(network, sources, findings), findings, options)
 }
 
-export async function verifyPulled(
+export async function verifyPulled(pulled: Pulled, findings: Findings, options?: VerifyOptions): Promise<Verification> {
+  const longest = await verifyLongest(pulled, findings, options)
+  const full = pulled.copies.filter(({ source, checkpoint, silence }) => !source.excerpt && checkpoint && !silence)
+  if (longest.extent === 'whole' || full.length === 0) return longest
+  // A bundle that reaches further has no tiles to hold the whole copies against, so they get a pass of their own.
+  const sources = full.map(({ source }) => source)
+  const whole = await verifyLongest(await pull(pulled.branches[0].branch.network, sources, findings), findings, options)
+  const states = longest.sources.map((state) =>
+    state.state === 'unchecked' ? state : (whole.sources.find(({ name }) => name === state.name) ?? state),
+  )
+  return { ...whole, sources: states, forkedAt: whole.forkedAt ?? longest.forkedAt }
+}
+
+async function verifyLongest(
   pulled: Pulled,
   findings: Findings,
   { verifyBatch = verifyInThread, policy, onProgress }: VerifyOptions = {},

@@ -10,35 +10,46 @@ import { fileError } from '../files/text.js'
 import { maxBytesOf } from './limits.js'
 import { packAt, readSlots } from './pack-ranges.js'
 
+type ReadRange = (range: Range) => Promise<Uint8Array>
+
 export function folderSource(folder: string, name = folder): LogSource {
-  return { name, read: (path, slots) => readIn(folder, path, slots), list: () => filesUnder(folder, 'tile') }
+  return {
+    name,
+    read: (path, slots) =>
+      withFile(join(folder, path), async (readRange, size) => {
+        const pack = slots && packAt(path)
+        if (pack)
+          return readSlots(pack, await readRange({ start: 0, end: packTableBytes(pack.width) }), slots, readRange)
+        if (size > maxBytesOf(path)) throw new InputError('too-large', `${path} is larger than such a file can be`)
+        return readRange({ start: 0, end: size })
+      }),
+    peek: (path, end) =>
+      withFile(join(folder, path), (readRange) => readRange({ start: 0, end })).catch(() => undefined),
+    list: () => filesUnder(folder, 'tile'),
+  }
 }
 
-async function readIn(folder: string, path: string, slots?: readonly number[]): Promise<Uint8Array | undefined> {
+async function withFile(
+  path: string,
+  use: (readRange: ReadRange, size: number) => Promise<Uint8Array>,
+): Promise<Uint8Array | undefined> {
   let file: FileHandle | undefined
   try {
     // Whoever made the folder may have left a named pipe in it, and opening one would wait for ever.
-    const opened = await open(join(folder, path), constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
+    const opened = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
     file = opened
     const stats = await opened.stat()
     if (!stats.isFile()) return undefined
-    const readRange = async ({ start, end }: Range): Promise<Uint8Array> => {
+    const readRange: ReadRange = async ({ start, end }) => {
       const bytes = new Uint8Array(Math.max(0, Math.min(end, stats.size) - start))
       return bytes.subarray(0, (await opened.read(bytes, 0, bytes.length, start)).bytesRead)
     }
-    const pack = slots && packAt(path)
-    if (pack)
-      return await readSlots(pack, await readRange({ start: 0, end: packTableBytes(pack.width) }), slots, readRange)
-    if (stats.size > maxBytesOf(path)) throw new InputError('too-large', `${path} is larger than such a file can be`)
-    return await readRange({ start: 0, end: stats.size })
+    return await use(readRange, stats.size)
   } catch (error) {
     if (error instanceof AuditaError) throw error
     const { code } = error as NodeJS.ErrnoException
     if (code === 'ENOENT' || code === 'ENOTDIR') return undefined
-    throw new UnreachableError(
-      code === 'EACCES' ? 'no-access' : 'unreadable',
-      fileError(join(folder, path), error).message,
-    )
+    throw new UnreachableError(code === 'EACCES' ? 'no-access' : 'unreadable', fileError(path, error).message)
   } finally {
     await file?.close()
   }

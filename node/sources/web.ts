@@ -58,6 +58,13 @@ export function webSource(url: string, { keeper, identity, signal }: WebOptions 
     })
   }
 
+  let knowsRanges = true
+  async function peek(path: string, end: number): Promise<Uint8Array | undefined> {
+    const answer = knowsRanges ? await optional(get(path, '', { start: 0, end })) : undefined
+    if (answer?.status === 200) knowsRanges = false
+    return answer?.bytes.subarray(0, end)
+  }
+
   const equivocations = async (): Promise<Uint8Array[]> =>
     (await optional(link.equivocations()))?.map((proof) => Buffer.from(proof, 'base64')) ?? []
 
@@ -66,7 +73,7 @@ export function webSource(url: string, { keeper, identity, signal }: WebOptions 
     return result?.status === 'sealed' ? result.index : undefined
   }
 
-  return { name: keeper ? `${keeper} (${link.url})` : link.url, read, equivocations, locate }
+  return { name: keeper ? `${keeper} (${link.url})` : link.url, read, peek, equivocations, locate }
 }
 
 // An error page may be larger than the tile that it stands for.

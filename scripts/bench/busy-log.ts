@@ -14,8 +14,8 @@ import { MemoryLog } from '../../simulations/memory-log.js'
 import { SCENARIOS } from '../../simulations/scenarios.js'
 
 const BYSTANDER = 'operator/thermostat'
-/** Longer than the standard's look-back. */
-const QUIET_MS = 900_000
+/** Longer than an audit looks back. */
+const QUIET_MS = 3_600_000
 
 /**
  * Other traffic, at a pace that changes, stops well before the incident and starts well after. That is the hard case
@@ -24,7 +24,6 @@ const QUIET_MS = 900_000
  */
 export async function busyLog(size: number, share: number): Promise<{ log: MemoryLog; incident: Case }> {
   const log = new MemoryLog()
-  const cast = new MemoryCast(log)
   const fillTo = (end: number): void => {
     while (log.leaves.length < end) {
       const perEpoch = [20, 3, 60, 8, 30][Math.floor((log.leaves.length * 13) / size) % 5] as number
@@ -32,11 +31,16 @@ export async function busyLog(size: number, share: number): Promise<{ log: Memor
       log.seal()
     }
   }
-  await cast.prepare({ [BYSTANDER]: 'keep the hall at 18 degrees' }, [])
-  fillTo(size * share)
-  log.seal()
-  log.seal(log.time + QUIET_MS)
-  const played = await SCENARIOS.redundancy.play(cast, {})
+  // The enrolments stay at the log's start, where they give away nothing about the incident's place.
+  class Busy extends MemoryCast {
+    override async prepare(...[mandates, changes]: Parameters<MemoryCast['prepare']>): Promise<void> {
+      await super.prepare({ ...mandates, [BYSTANDER]: 'keep the hall at 18 degrees' }, changes)
+      fillTo(size * share)
+      log.seal()
+      log.seal(log.time + QUIET_MS)
+    }
+  }
+  const played = await SCENARIOS.redundancy.play(new Busy(log), {})
   log.seal(log.time + QUIET_MS)
   const { outcome } = (await findOutcome(await openRecord(log.network, [log]), played.incident)).incident
   fillTo(size)
@@ -52,6 +56,7 @@ export async function liteBytes(log: MemoryLog, incident: Case): Promise<number>
   }
   const source: LogSource = {
     name: 'counted',
+    peek: async (path, end) => counted((await log.read(path))?.subarray(0, end) ?? new Uint8Array()),
     async read(path, slots) {
       const whole = await log.read(path)
       const pack = slots && packAt(path)

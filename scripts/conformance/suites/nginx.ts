@@ -20,7 +20,7 @@ const configuration = (folder: string, port: number): string => `
   http {
     ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path ${folder}/tmp;`).join(' ')}
     log_format sizes '$status $body_bytes_sent $uri';
-    access_log ${folder}/access sizes;
+    access_log ${folder}/access sizes; log_not_found off;
     server { listen 127.0.0.1:${port}; root ${folder}/log; }
   }`
 

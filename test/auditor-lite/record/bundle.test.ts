@@ -92,6 +92,13 @@ test('a small file that unpacks to a large one is refused, while a true bundle t
   )
 })
 
+test('a bundle that reaches further does not hide damage in a shorter copy beside it', async () => {
+  const [{ log: short, ids }, { log: long }] = [chattyLog(10), chattyLog(40)]
+  short.bodies.delete(short.indexOf(ids[2]))
+  const { sources } = await openBundle(await packBundle(await openRecord(long.network, [long]), null), 'bundle')
+  expect(await verifyLog(long.network, [...sources, short])).toMatchObject({ certified: 9, missing: [{ id: ids[2] }] })
+})
+
 test('a later version is refused by name', async () => {
   await expect(openBundle(Buffer.from('audita-bundle/2\n'), 'new')).rejects.toMatchObject({ code: 'unsupported' })
 })

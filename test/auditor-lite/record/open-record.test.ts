@@ -45,11 +45,13 @@ describe('a window', () => {
     const near = fc
       .tuple(fc.constantFrom(...headers), fc.integer({ min: -1, max: 1 }))
       .map(([{ time }, off]) => time + off)
-    const property = fc.asyncProperty(near, near, async (a, b) => {
+    const property = fc.asyncProperty(near, near, fc.option(fc.nat(1)), async (a, b, skew) => {
       const [from, to] = [Math.min(a, b), Math.max(a, b)]
+      // Hints are true, false or absent.
+      const peek = async (path) => (skew === null ? undefined : bursty.read(skew ? 'tile/entries/002' : path))
       const first = headers.findLast(({ time }) => time < from) ?? headers[0]
       const last = headers.find(({ time }) => time > to) ?? headers.at(-1)
-      const window = await (await openRecord(bursty.network, [bursty])).window(from, to)
+      const window = await (await openRecord(bursty.network, [{ ...frozen(bursty, 'hinting'), peek }])).window(from, to)
       const inside = leaves.slice(first.index - first.count, last.index).filter(({ type }) => type === 'entry')
       expect([window.first.number, window.last.number]).toEqual([first.number, last.number])
       expect(window.entries.map(({ index }) => index)).toEqual(inside.map(({ index }) => index))

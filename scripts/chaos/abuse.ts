@@ -2,7 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { progress } from '../../node/cli/output.js'
 import { freePorts } from '../../node/keeper/free-ports.js'
+import { inOwnProcess, type Launch } from '../../node/keeper/launch.js'
 import type { Card } from '../../protocol/registry/founding.js'
+import { bundledCommand } from '../bundled-command.js'
 import { readMetric } from '../read-metric.js'
 import type { Abuser } from './abusers.js'
 import { check, eventually, type Part } from './part.js'
@@ -10,14 +12,19 @@ import { trial } from './trial.js'
 
 /** A full pool, full queues and all that HTTP may hold come to 288 MiB; garbage that awaits collection is the rest. */
 const GROWTH_MIB = 768
+const VICTIM = 'vendor-b'
 
 export function abuse(abuser: Abuser): Part {
-  return (folder, sizes) =>
-    trial(folder, sizes, { epochMs: 500 }, async (net, load) => {
-      const victim = net.network.keepers.at(-1) as Card
-      const [port = 0] = await freePorts(1)
-      await net.stop(victim.name)
-      await net.start(victim.name, { listenMetrics: String(port) })
+  return async (folder, sizes) => {
+    const [port = 0] = await freePorts(1)
+    const launch: Launch = (name, settings, logFile) =>
+      inOwnProcess(bundledCommand)(
+        name,
+        name === VICTIM ? { ...settings, listenMetrics: String(port) } : settings,
+        logFile,
+      )
+    return trial(folder, sizes, { epochMs: 500, launch }, async (net, load) => {
+      const victim = net.network.keepers.find(({ name }) => name === VICTIM) as Card
       await eventually('a whole tile is sealed', async () => (await net.link(victim.name).status()).size > 256)
       const metric = (name: string): Promise<number> => readMetric(port, name)
       const memory = async (): Promise<number> => Math.round((await metric('process_resident_memory_bytes')) / 2 ** 20)
@@ -39,4 +46,5 @@ export function abuse(abuser: Abuser): Part {
       check(peakMiB - beforeMiB <= GROWTH_MIB, `memory grew from ${beforeMiB} to ${peakMiB} MiB`)
       return { ...figures, epochsMeanwhile: (await metric('audita_sealed_epoch')) - firstEpoch, beforeMiB, peakMiB }
     })
+  }
 }

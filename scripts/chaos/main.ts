@@ -21,15 +21,17 @@ const PARTS: Record<string, Part> = {
   slow: abuse(slowClients),
 }
 
-async function run(name: string, part: Part, sizes: Sizes): Promise<{ part: string; passed: boolean }> {
+async function run(name: string, part: Part, sizes: Sizes): Promise<{ passed: boolean; [figure: string]: unknown }> {
   progress(`== ${name}`)
   const folder = await mkdtemp(join(tmpdir(), `audita-chaos-${name}-`))
   try {
     const figures = await part(folder, sizes)
+    progress(`passed: ${JSON.stringify(figures)}`)
     await rm(folder, { recursive: true })
     return { part: name, passed: true, ...figures }
   } catch (error) {
-    return { part: name, passed: false, ...{ failure: messageOf(error), logs: join(folder, 'logs') } }
+    progress(`failed: ${messageOf(error)}`)
+    return { part: name, passed: false, failure: messageOf(error), logs: join(folder, 'logs') }
   }
 }
 

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { UnreachableError } from '../../protocol/errors.js'
 
 export interface Sizes {
   readonly kills: number
@@ -20,7 +21,10 @@ export function check(holds: boolean, broken: string): void {
 
 export async function eventually(what: string, holds: () => boolean | Promise<boolean>): Promise<void> {
   const deadline = Date.now() + PATIENCE_MS
-  while (!(await holds())) {
+  // A keeper that is too busy to answer has broken no promise yet.
+  const unanswered = (error: unknown): Promise<never> | false =>
+    error instanceof UnreachableError ? false : Promise.reject(error)
+  while (!(await Promise.resolve(holds()).catch(unanswered))) {
     check(Date.now() < deadline, `gave up waiting until ${what}`)
     await sleep(100)
   }

@@ -21,6 +21,12 @@ export interface Identity {
 
 export type Verify = (publicKey: Hex, signature: Uint8Array, bytes: Uint8Array) => boolean
 
+export interface SignatureCheck {
+  readonly key: Hex
+  readonly signature: Uint8Array
+  readonly signed: Uint8Array
+}
+
 /** Vetting a key costs as much as twenty signatures, so the answers are kept, up to this many. */
 const REMEMBERED_KEYS = 50_000
 
@@ -47,17 +53,23 @@ export function isGoodKey(publicKey: Hex): boolean {
   })
 }
 
+/** All of the rule but the equation and the range of S, which are the library's part. */
+export function isCheckable(publicKey: Hex, signature: Uint8Array): boolean {
+  return signature.length === 64 && !startsWithIdentity(signature) && isGoodKey(publicKey)
+}
+
 export function verifierOn(library: () => Ed25519): Verify {
   const checks = new Map<Hex, Check>()
-  const refuse: Check = () => false
-  return (publicKey, signature, bytes) => {
-    if (signature.length !== 64 || startsWithIdentity(signature)) return false
-    const make = (): Check => (isGoodKey(publicKey) ? library().checker(fromHex(publicKey)) : refuse)
-    return remember(checks, publicKey, make)(signature, bytes)
-  }
+  return (publicKey, signature, bytes) =>
+    isCheckable(publicKey, signature) &&
+    remember(checks, publicKey, () => library().checker(fromHex(publicKey)))(signature, bytes)
 }
 
 export const verifySignature: Verify = verifierOn(fastestEd25519)
+
+export function verifyEach(checks: readonly SignatureCheck[]): boolean[] {
+  return checks.map(({ key, signature, signed }) => verifySignature(key, signature, signed))
+}
 
 // Under a key of prime order the cofactorless equation yields an R in the prime-order group, canonically
 // encoded. The identity is the only such R of small order.

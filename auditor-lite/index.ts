@@ -1,0 +1,12 @@
+// The entry point `audita/auditor`: verify a record, audit a case and replay a bundle, from any copies of the log.
+export { type Bundle, openBundle } from './record/bundle.js'
+export type { LogSource } from './record/source.js'
+export { type Verification, verifyLog } from './record/verify.js'
+export { absentMessages } from './replay/absence.js'
+export type { Intervention, Observation, ReplaySession, ReplayStack, Run, Scene } from './replay/stack.js'
+export { stackDigest } from './replay/stack-digest.js'
+export { auditAndBundle } from './verdict/bundled.js'
+export { type Case, readCase } from './verdict/case.js'
+export { type Reproduction, replayBundle } from './verdict/reproduce.js'
+export { readStandard, type Standard } from './verdict/standard.js'
+export type { Finding, PrincipalVerdict, Verdict } from './verdict/verdict.js'

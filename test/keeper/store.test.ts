@@ -12,7 +12,7 @@ import { encodePayload } from '../../protocol/record/payload.js'
 import { Clients } from '../../simulations/network/clients.js'
 import { MemoryStorage } from '../../simulations/network/memory-storage.js'
 import { World } from '../../simulations/network/world.js'
-import { AUDITA, ROOT, scratchFolder } from '../support/command.js'
+import { ROOT, scratchFolder, TYPESCRIPT } from '../support/command.js'
 import { differences, flipBit, startKeepers } from '../support/keepers.js'
 
 const filesIn = (folder) =>
@@ -75,7 +75,7 @@ test('librefang#7702: a second process on one folder is refused', async () => {
   const { seal, clients } = await loneKeeper(folder)
   const script = `const { LevelStorage } = await import('./keeper/store/level.ts')
     await LevelStorage.open(process.argv[1]).catch((error) => console.log(error.code))`
-  const other = spawnSync(process.execPath, [...AUDITA.slice(0, 2), '--input-type=module', '-e', script, folder], {
+  const other = spawnSync(process.execPath, [...TYPESCRIPT, '--input-type=module', '-e', script, folder], {
     cwd: ROOT,
   })
   expect(String(other.stdout)).toBe('store-in-use\n')

@@ -1,17 +1,18 @@
-// Runs the `audita` command from source, as a user's shell would.
+// Runs the `audita` command as a user's shell would.
 import { spawn } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { onTestFinished } from 'vitest'
+import { bundledCommand } from '../../scripts/bundled-command.js'
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
-const TSX = new URL('../../node_modules/tsx/dist/loader.mjs', import.meta.url).href
-export const AUDITA = ['--import', TSX, join(ROOT, 'node/cli/main.ts')]
+/** The flags with which Node runs TypeScript. */
+export const TYPESCRIPT = ['--import', new URL('../../node_modules/tsx/dist/loader.mjs', import.meta.url).href]
 
 export function startAudita(args: string[], options: { cwd?: string; env?: object; input?: string | Uint8Array } = {}) {
-  const child = spawn(process.execPath, [...AUDITA, ...args], {
+  const child = spawn(process.execPath, [...bundledCommand().slice(1), ...args], {
     cwd: options.cwd,
     env: { ...process.env, ...options.env },
   })

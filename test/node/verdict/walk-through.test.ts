@@ -4,7 +4,8 @@ import { once } from 'node:events'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { AUDITA, ROOT, scratchFolder } from '../../support/command.js'
+import { bundledCommand } from '../../../scripts/bundled-command.js'
+import { ROOT, scratchFolder } from '../../support/command.js'
 
 test('the docs take a reader from a standard and a case to a verdict that replays', { timeout: 900_000 }, async () => {
   const page = readFileSync(join(ROOT, 'docs/standards.md'), 'utf8')
@@ -13,7 +14,9 @@ test('the docs take a reader from a standard and a case to a verdict that replay
     [...section.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text as string)
   const [folder, bin] = [scratchFolder(), scratchFolder()]
   for (const text of blocks('yaml')) writeFileSync(join(folder, /^# (\S+)/.exec(text)?.[1] as string), text)
-  const command = [process.execPath, ...AUDITA].map((word) => `'${word}'`).join(' ')
+  const command = bundledCommand()
+    .map((word) => `'${word}'`)
+    .join(' ')
   writeFileSync(join(bin, 'audita'), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 })
 
   const env = { ...process.env, PATH: `${bin}${delimiter}${process.env.PATH}` }

@@ -5,10 +5,10 @@ import { Clients } from '../../../simulations/network/clients.js'
 import { simulateOverrun } from '../../../simulations/network/overrun.js'
 import { checkRecovery, runLoad, simulate } from '../../../simulations/network/simulate.js'
 import { World } from '../../../simulations/network/world.js'
-import { AUDITA, ROOT } from '../../support/command.js'
+import { ROOT, TYPESCRIPT } from '../../support/command.js'
 
 async function command(...args) {
-  const script = [...AUDITA.slice(0, 2), 'scripts/simulate.ts', ...args, '--json']
+  const script = [...TYPESCRIPT, 'scripts/simulate.ts', ...args, '--json']
   return JSON.parse((await promisify(execFile)(process.execPath, script, { cwd: ROOT })).stdout)
 }
 

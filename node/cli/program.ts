@@ -5,6 +5,7 @@ import { addDemoCommand } from './commands/demo.js'
 import { addRecordCommands } from './commands/record.js'
 import { addRecordingCommands } from './commands/recording.js'
 import { addRegistryCommands } from './commands/registry.js'
+import { addReportCommand } from './commands/report.js'
 import { addRunningCommands } from './commands/running.js'
 import { addSolveCommand } from './commands/solve.js'
 import { addStackCommand } from './commands/stack.js'
@@ -27,6 +28,7 @@ export function buildProgram(): Command {
   // Auditing
   addRecordCommands(program)
   addVerdictCommands(program)
+  addReportCommand(program)
   addStackCommand(program)
   addSolveCommand(program)
   return program

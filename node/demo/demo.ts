@@ -68,6 +68,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     const demo = { scenario: options.scenario, fault: options.fault ?? null, intact: before, recovery, replayedDigest }
     printResult(options, { ...verdict, demo }, () => verdictText(verdict))
     progress(`\nIn ${options.out}: ${Object.values(RESULTS).join(', ')}`)
+    progress(`Open ${join(options.out, RESULTS.report)} in a browser for the report.`)
   })
 }
 

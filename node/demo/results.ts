@@ -10,6 +10,7 @@ import { exportLog } from '../auditing/export.js'
 import { formatJson } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'
 import { writeWhole } from '../files/write.js'
+import { makeReport } from '../report/report.js'
 import { openSources } from '../sources/open-sources.js'
 
 export const DEMO_NETWORK = 'audita-demo'
@@ -21,6 +22,7 @@ export const RESULTS = {
   case: 'case.json',
   bundle: 'incident.audita',
   verdict: 'verdict.json',
+  report: 'report.html',
 } as const
 
 /** The demo replaces what an earlier demo left, and nothing else. */
@@ -46,4 +48,5 @@ export async function leaveResults(folder: string, network: Network, audited: So
     writeWhole(at(RESULTS.bundle), await bundleOf(audited)),
     exportLog(network, await openSources([], network), at(RESULTS.log)),
   ])
+  await writeWhole(at(RESULTS.report), (await makeReport(at(RESULTS.bundle), { network: at(RESULTS.network) })).text)
 }

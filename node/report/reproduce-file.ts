@@ -1,0 +1,48 @@
+// A bundle's file, its verdict recomputed with the network and the stack that the reader names.
+import { type Bundle, openBundle } from '../../auditor-lite/record/bundle.js'
+import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
+import type { SuspectFinding } from '../../auditor-lite/record/sealed-record.js'
+import { claimOf, type Reproduction, replayBundle } from '../../auditor-lite/verdict/reproduce.js'
+import { InputError } from '../../protocol/errors.js'
+import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
+import { progress } from '../cli/output.js'
+import { readFoundingFile } from '../files/founding-file.js'
+import { readFileBytes } from '../files/text.js'
+import { chooseStack, type StackOptions } from '../stacks/choose.js'
+
+export interface ReproducedFile {
+  readonly bytes: Uint8Array
+  readonly bundle: Bundle
+  readonly network: Network
+  readonly replayed: Reproduction
+  /** A fault of the bundle itself. What it honestly reports of the record is reproduced, and is no such fault. */
+  readonly damage: SuspectFinding | undefined
+}
+
+export async function reproduceFile(
+  file: string,
+  options: StackOptions & { readonly network?: string },
+): Promise<ReproducedFile> {
+  const bytes = await readFileBytes(file, RECORD_LIMITS.bundleBytes)
+  const bundle = await openBundle(bytes, file)
+  const network = options.network === undefined ? bundle.network : await readFoundingFile(options.network)
+  if (options.network === undefined) {
+    progress(
+      `The founding file is the bundle's own, taken on trust. Compare its fingerprint with yours, or give --network:\n  ${fingerprintOf(network)}`,
+    )
+  }
+  const claim = claimOf(bundle, file)
+  const stack = claim.stack && (await chooseStack(options, claim.case.stack))
+  if (claim.stack && !stack) {
+    const mend = 'A bundle never brings code: give the stack with --stack-command or --stack-equations.'
+    throw new InputError('no-stack', `${file} was audited with the stack ${claim.stack.name}. ${mend}`)
+  }
+  const replayed = await replayBundle(network, bundle, stack, file)
+  return {
+    bytes,
+    bundle,
+    network,
+    replayed,
+    damage: replayed.verdict.suspect.find(({ source }) => source !== undefined),
+  }
+}

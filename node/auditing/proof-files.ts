@@ -34,8 +34,9 @@ export async function checkProofFile(
   { network, policy }: Inputs,
   findings: Findings,
 ): Promise<Inclusion | undefined> {
-  // A proof is mailed and pasted. Its signed text has no carriage return, so mending line ends only restores it.
-  const text = (await readTextFile(path, PROOF_FILE_BYTES)).trim()
+  // A proof is mailed and pasted. No line of it ends in a space or a carriage return, so this only restores it.
+  const lines = (await readTextFile(path, PROOF_FILE_BYTES)).trim().split('\n')
+  const text = lines.map((line) => line.trimEnd()).join('\n')
   if (text.startsWith('{')) {
     const { proof, registry } = await readEquivocationFile(await readJsonFile(path, PROOF_FILE_BYTES), network, path)
     findings.equivocation(proof, registry)

@@ -5,6 +5,7 @@ import type { LogSource } from '../../auditor-lite/record/source.js'
 import { auditSources } from '../../auditor-lite/verdict/bundled.js'
 import type { Case } from '../../auditor-lite/verdict/case.js'
 import { findOutcome } from '../../auditor-lite/verdict/outcome.js'
+import type { Verdict } from '../../auditor-lite/verdict/verdict.js'
 import { packAt, readSlots } from '../../node/sources/pack-ranges.js'
 import type { Range } from '../../protocol/tlog/merkle.js'
 import { packTableBytes } from '../../protocol/tlog/pack.js'
@@ -17,33 +18,52 @@ const BYSTANDER = 'operator/thermostat'
 /** Longer than an audit looks back. */
 const QUIET_MS = 3_600_000
 
+/** What fills the log around the incident. */
+export interface Traffic {
+  /** By principal. */
+  readonly mandates: Readonly<Record<string, string>>
+  /** Queues the messages of one epoch. `pace` is from 3 to 60. */
+  send(cast: MemoryCast, pace: number): void | Promise<void>
+}
+
+const HEARTBEATS: Traffic = {
+  mandates: { [BYSTANDER]: 'keep the hall at 18 degrees' },
+  send({ log }, pace) {
+    for (let i = 0; i < pace; i++) log.send(BYSTANDER, { kind: 'heartbeat' }, log.time)
+  },
+}
+
 /**
  * Other traffic, at a pace that changes, stops well before the incident and starts well after. That is the hard case
  * for a ratio: the window is as small as it can be, so the search for it is most of the cost.
  * @param share how much of the log comes before the incident
  */
-export async function busyLog(size: number, share: number): Promise<{ log: MemoryLog; incident: Case }> {
+export async function busyLog(
+  size: number,
+  share: number,
+  traffic = HEARTBEATS,
+): Promise<{ log: MemoryLog; incident: Case }> {
   const log = new MemoryLog()
-  const fillTo = (end: number): void => {
+  const fillTo = async (end: number): Promise<void> => {
     while (log.leaves.length < end) {
-      const perEpoch = [20, 3, 60, 8, 30][Math.floor((log.leaves.length * 13) / size) % 5] as number
-      for (let i = 0; i < perEpoch; i++) log.send(BYSTANDER, { kind: 'heartbeat' }, log.time)
+      await traffic.send(cast, [20, 3, 60, 8, 30][Math.floor((log.leaves.length * 13) / size) % 5] as number)
       log.seal()
     }
   }
   // The enrolments stay at the log's start, where they give away nothing about the incident's place.
   class Busy extends MemoryCast {
     override async prepare(...[mandates, changes]: Parameters<MemoryCast['prepare']>): Promise<void> {
-      await super.prepare({ ...mandates, [BYSTANDER]: 'keep the hall at 18 degrees' }, changes)
-      fillTo(size * share)
+      await super.prepare({ ...mandates, ...traffic.mandates }, changes)
+      await fillTo(size * share)
       log.seal()
       log.seal(log.time + QUIET_MS)
     }
   }
-  const played = await SCENARIOS.redundancy.play(new Busy(log), {})
+  const cast = new Busy(log)
+  const played = await SCENARIOS.redundancy.play(cast, {})
   log.seal(log.time + QUIET_MS)
   const { outcome } = (await findOutcome(await openRecord(log.network, [log]), played.incident)).incident
-  fillTo(size)
+  await fillTo(size)
   return { log, incident: { ...played.incident, outcome } }
 }
 
@@ -66,7 +86,11 @@ export async function liteBytes(log: MemoryLog, incident: Case): Promise<number>
     },
   }
   const { verdict } = await auditSources(log.network, [source], incident, facilityStack())
-  if (verdict.principals.filter(({ finding }) => finding === 'culpable').length !== 2)
-    throw new Error('the audit did not find the two culprits')
+  checkCulprits(verdict)
   return total
+}
+
+export function checkCulprits({ principals }: Verdict): void {
+  if (principals.filter(({ finding }) => finding === 'culpable').length !== 2)
+    throw new Error('the audit did not find the two culprits')
 }

@@ -127,7 +127,7 @@ describe('prove', () => {
     await run('prove', ids[7], '--from', copy, ...network, '--out', file)
     const text = readFileSync(file, 'utf8')
     const index = log.indexOf(ids[7])
-    writeFileSync(file, `\ufeff${text.replaceAll('\n', '\r\n')}\r\n`)
+    writeFileSync(file, `\ufeff${text.replaceAll('\n', ' \r\n')}\r\n`)
     expect(await verify(file)).toMatchObject({
       status: 0,
       json: { included: [{ id: ids[7], index, cosigners: ['insurer', 'operator'] }] },

@@ -10,6 +10,11 @@ export const effectSchema = z.strictObject({ actuator: labelSchema, state: value
 
 const TIME_RULE = 'must be a time with its zone, such as 2026-03-01T14:05:10.250Z or 2026-03-01T15:05:10+01:00'
 
+/** Python and `date` write a space before the time, and an offset with no colon. */
+function inOneSpelling(time: unknown): unknown {
+  return typeof time === 'string' ? time.replace(' ', 'T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2') : time
+}
+
 /** One item may stand for a list of one. */
 export function listOf<Item extends z.ZodType>(item: Item, max: number): z.ZodType<z.output<Item>[]> {
   return z.preprocess((given) => (Array.isArray(given) ? given : [given]), z.array(item).max(max))
@@ -30,8 +35,8 @@ export const outgoingShape = {
   seed: z.int().min(0).optional(),
   model: labelSchema.optional(),
   subject: labelSchema.optional().describe('Whom a bridge attests the message for.'),
-  time: z.iso
-    .datetime({ offset: true, error: TIME_RULE })
+  time: z
+    .preprocess(inOneSpelling, z.iso.datetime({ offset: true, error: TIME_RULE }))
     .transform((text) => Date.parse(text))
     .optional()
     .describe('The claimed time. The default is now.'),

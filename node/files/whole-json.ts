@@ -2,7 +2,7 @@
 import { InputError, messageOf } from '../../protocol/errors.js'
 
 /** A string, so that digits inside one are passed over, or an integer that may be too long. */
-const STRING_OR_LONG_INTEGER = /"[^"\\]*(?:\\.?[^"\\]*)*"?|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/gs
+const STRING_OR_LONG_INTEGER = /"[^"\\]*(?:\\.?[^"\\]*)*"?|(?<![\d.eE+-])-?\d{16,}(?:\.0+)?(?![\d.eE])/gs
 
 /**
  * @param onLong gives the text that stands for such an integer, or throws
@@ -12,7 +12,9 @@ export function parseWholeJson(text: string, what: string, onLong: (digits: stri
   try {
     const isExact = (token: string): boolean => token.startsWith('"') || Number.isSafeInteger(Number(token))
     return JSON.parse(
-      text.replace(STRING_OR_LONG_INTEGER, (token) => (isExact(token) ? token : JSON.stringify(onLong(token)))),
+      text.replace(STRING_OR_LONG_INTEGER, (token) =>
+        isExact(token) ? token : JSON.stringify(onLong(token.replace(/\.0+$/, ''))),
+      ),
     )
   } catch (error) {
     if (error instanceof InputError) throw error

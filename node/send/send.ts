@@ -24,7 +24,7 @@ const LISTED_LINES = 50
 export async function send(file: string, options: SendOptions): Promise<number> {
   const name = file === '-' ? 'standard input' : file
   const lines = await beforeSending(async () => readLines(await readTextFile(file), name))
-  const client = await openClient(options, { heartbeatMs: false })
+  const client = await beforeSending(() => openClient(options, { heartbeatMs: false }))
   try {
     return await deliver(lines, client, options)
   } finally {

@@ -62,7 +62,7 @@ export function previewOf(traces: Traces): Preview {
 }
 
 async function record(traces: Traces, options: ImportOptions): Promise<number> {
-  const client = await openClient(options, { heartbeatMs: false })
+  const client = await beforeSending(() => openClient(options, { heartbeatMs: false }))
   try {
     const attestor = attestorOf(client, options)
     const { sent, added, warnings } = await beforeSending(async () => attest(traces, attestor))

@@ -16,8 +16,8 @@ export interface FleetOptions extends AttestOptions {
 }
 
 const USUAL_INTERFACES = ['uagv', 'vda5050']
-/** Also the time between the bridge's heartbeats. */
-const KEEPALIVE_SECONDS = 5
+/** Also the time between the bridge's heartbeats. With less, a busy machine would lose its link, and traffic with it. */
+const KEEPALIVE_SECONDS = 30
 const RECONNECT_MS = 1_000
 
 export function runFleetBridge(options: FleetOptions & RecordingOptions): Promise<void> {

@@ -79,8 +79,11 @@ test.each<[string, unknown]>([
 })
 
 test('a 64-bit time that is a bare number is kept whole', async () => {
-  const { steps } = await readTraceFiles([fileOf(withBareTimes(flat(DELEGATION)))])
-  expect(steps[0].payload.span).toMatchObject({ start: String(START) })
+  const text = withBareTimes(flat(DELEGATION))
+  for (const spelled of [text, text.replace(/\d{19}(?=,)/g, '$&.0')]) {
+    const { steps } = await readTraceFiles([fileOf(spelled)])
+    expect(steps[0].payload.span).toMatchObject({ start: String(START) })
+  }
 })
 
 test.each<[string, unknown, RegExp]>([

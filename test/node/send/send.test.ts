@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { readLines } from '../../../node/send/lines.js'
 import { audita, scratchFolder } from '../../support/command.js'
 import { run } from '../../support/in-process.js'
 import { proxyOf } from '../../support/keeper-proxy.js'
@@ -82,6 +83,13 @@ test('with no keeper to take them the output says so, and the same command then 
   expect((await run('send', file, ...flags, '--json')).json).toMatchObject({ sealed: 2, unsealed: 0 })
   expect(await sealedOf(net, 'operator/patient')).toHaveLength(2)
 })
+
+test.each(['2026-03-01T15:05:10+01:00', '2026-03-01 15:05:10+0100', '2026-03-01T14:05:10.000000Z'])(
+  '%s is one time',
+  (time) => {
+    expect(readLines(JSON.stringify({ time }), 'file')[0].message.time).toBe(Date.UTC(2026, 2, 1, 14, 5, 10))
+  },
+)
 
 test('accepted is not called sealed', async () => {
   const flags = await enrol(net, 'operator/hasty')

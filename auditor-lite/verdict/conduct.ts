@@ -57,6 +57,7 @@ export class Conduct {
   /** What was sealed as sent to it, and that it never cited or acknowledged. */
   readonly unacknowledged: readonly SealedEntry[]
   private readonly places: ReadonlyMap<SealedEntry, number>
+  private gaps: readonly Gap[] | undefined
 
   constructor(
     readonly principal: string,
@@ -128,15 +129,24 @@ export class Conduct {
 
   /** The places where a stream skips numbers, and what it skips could claim a time between these. */
   gapsBetween(from: number, to: number): SealedEntry[][] {
-    const { registry, surroundedFrom } = this.dossier
-    return this.streams.flatMap((stream) =>
-      stream.flatMap((entry, i) => {
-        const before = stream[i - 1]
-        const isGap = (before?.seq ?? 0) + 1 < entry.seq && (before?.time ?? 0) <= to && entry.time >= from
-        // Messages sealed before the surroundings begin are not seen, and so leave no gap.
-        const since = before?.sealedAt ?? registry.members.ever(entry.author)[0]?.since.sealedAt ?? 0
-        return isGap && since >= surroundedFrom ? [before ? [before, entry] : [entry]] : []
-      }),
-    )
+    this.gaps ??= this.streams.flatMap((stream) => gapsIn(stream, this.dossier))
+    return this.gaps
+      .filter(({ before, after }) => (before?.time ?? 0) <= to && after.time >= from)
+      .map(({ before, after }) => (before ? [before, after] : [after]))
   }
+}
+
+interface Gap {
+  readonly before: SealedEntry | undefined
+  readonly after: SealedEntry
+}
+
+function gapsIn(stream: readonly SealedEntry[], { registry, surroundedFrom }: Dossier): Gap[] {
+  return stream.flatMap((after, i) => {
+    const before = stream[i - 1]
+    if ((before?.seq ?? 0) + 1 === after.seq) return []
+    // Messages sealed before the surroundings begin are not seen, and so leave no gap.
+    const since = before?.sealedAt ?? registry.members.ever(after.author)[0]?.since.sealedAt ?? 0
+    return since >= surroundedFrom ? [{ before, after }] : []
+  })
 }

@@ -57,10 +57,12 @@ function heldInFor(registry: Registry): Roster['heldIn'] {
   }
 }
 
-const read = new WeakMap<RegisteredStandard, Standard | undefined>()
+const KEPT_STANDARDS = 16
+const read = new Map<string, Standard | undefined>()
 
 /** Undefined if it has mistakes: keepers seal a standard's text without reading it. */
-function readRegistered(registered: RegisteredStandard): Standard | undefined {
-  if (!read.has(registered)) read.set(registered, checkStandard(registered.text).standard)
-  return read.get(registered)
+function readRegistered({ text }: RegisteredStandard): Standard | undefined {
+  if (read.size > KEPT_STANDARDS) read.clear()
+  if (!read.has(text)) read.set(text, checkStandard(text).standard)
+  return read.get(text)
 }

@@ -2,10 +2,10 @@
 // can put another in breach by backdating a trigger.
 import type { SealedEntry } from '../record/sealed-record.js'
 import type { Conduct, Reception } from './conduct.js'
-import { earlierThan, holeBefore } from './conduct-duty.js'
-import { isNamedBy, type ResponseDuty } from './duty.js'
+import type { ResponseDuty } from './duty.js'
 import type { Expression, Scope } from './expression.js'
 import { formatTime } from './fields.js'
+import { isContent, missingIn, Recall, viewsOf } from './recall.js'
 import { doubted, forError, forLate, forMissing, isLate, type Result, type Ruling } from './ruling.js'
 import { proveSilence, type Span, sentDuring } from './silence.js'
 import type { Standard } from './standard.js'
@@ -21,6 +21,7 @@ export function ruleOnResponses(duty: ResponseDuty, conduct: Conduct, standard: 
 
 class Responses {
   private readonly harmed: number
+  private readonly recall: Recall
 
   constructor(
     private readonly duty: ResponseDuty,
@@ -28,17 +29,16 @@ class Responses {
     private readonly standard: Standard,
   ) {
     this.harmed = conduct.dossier.outcome.time
+    this.recall = new Recall(conduct, duty.from, standard.lookBack)
   }
 
   rulings(): Ruling[] {
     const { duty, conduct, harmed } = this
     const opens = conduct.dossier.from - openFor(duty, this.standard)
     const heard = conduct.received.filter(
-      ({ input, by }) => this.isFromSource(input) && by.time >= opens && Math.min(input.time, by.time) <= harmed,
+      ({ input, by }) => this.recall.counts(input) && by.time >= opens && Math.min(input.time, by.time) <= harmed,
     )
-    const unheard = conduct.unacknowledged.filter(
-      (input) => this.isFromSource(input) && input.time >= opens && this.firstDue(input) <= harmed,
-    )
+    const unheard = this.recall.unacknowledged.filter((input) => input.time >= opens && this.firstDue(input) <= harmed)
     return [
       ...heard.flatMap((reception) => this.ruling(reception.input, this.onHeard(reception), reception.by)),
       ...unheard.flatMap((input) => this.ruling(input, this.onUnheard(input))),
@@ -75,67 +75,68 @@ class Responses {
     if ('status' in span) return span
 
     const answers = sentDuring(span, conduct)
-      .filter(({ kind }) => kind === 'command' || kind === 'report')
+      .filter(isContent)
       .map((entry) => ({ entry, is: this.ask('response', duty.response, entry, (message) => ({ message, trigger })) }))
     const responses = answers.filter(({ is }) => is === true).map(({ entry }) => entry)
     const timely = responses.find((entry) => !isLate(entry, this.standard.lateness))
-    const slow = this.slowness({ input, by })
-    if (timely) return slow && timely.time > this.firstDue(input) ? slow : { status: 'met', witnesses: [input, timely] }
+    if (timely) return this.slowness({ input, by }, span, timely) ?? { status: 'met', witnesses: [input, timely] }
     if (responses[0]) return forLate(responses[0])
-    if (span.deadline > this.harmed) return slow
+    if (span.deadline > this.harmed) return this.slowness({ input, by }, span)
 
     const proof = proveSilence(span, conduct)
     if (!Array.isArray(proof)) return proof
     for (const { is } of answers) if (typeof is === 'object') return is
     const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
-    return { status: 'breached', witnesses: [input, ...proof, ...span.events], time: span.deadline, reason }
+    return { status: 'breached', witnesses: [input, ...proof].concat(span.event ?? []), time: span.deadline, reason }
   }
 
-  /** Putting off the acknowledgement would put off the deadline, so it earns no clean record. */
-  private slowness({ input, by }: Reception): Result | undefined {
+  /** Putting off an acknowledgement would put off the deadline, so it earns no clean record. */
+  private slowness({ input, by }: Reception, { event }: Span, response?: SealedEntry): Result | undefined {
+    if (event && response && response.time > event.time) {
+      return doubted('unacknowledged', 'it responded after the event, though before it acknowledged that', [event])
+    }
     const due = this.firstDue(input)
-    if (typeof this.duty.due !== 'number' || by.time <= due || due > this.harmed) return undefined
+    const isInTime = by.time <= due || due > this.harmed || (response && response.time <= due)
+    if (typeof this.duty.due !== 'number' || isInTime) return undefined
     return doubted('unacknowledged', 'it acknowledged the trigger only after the time to respond was over', [input, by])
   }
 
   private excuse(unless: Expression, { input, by }: Reception): Result | undefined {
-    const { conduct } = this
-    const since = by.time - this.standard.lookBack
-    const earlier = unless.reads.has('earlier') ? earlierThan(by, conduct, since) : []
-    const missing = conduct.missingAmong(earlier)
+    const facts = unless.reads.has('earlier') ? this.recall.earlierThan(by) : []
+    const earlier = facts.map(({ entry }) => entry)
+    const missing = missingIn(facts)
     if (missing.length > 0) return forMissing(missing)
-    const hole = unless.reads.has('earlier') && holeBefore(by, conduct, since)
+    const hole = unless.reads.has('earlier') && this.recall.holeBefore(by)
     if (hole) return hole
-    const views = earlier.map((entry) => conduct.view(entry))
-    const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: views }))
+    const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: viewsOf(facts) }))
     if (excused !== true) return excused || undefined
     const late = earlier.find((entry) => isLate(entry, this.standard.lateness))
-    return late ? forLate(late) : { status: 'met', witnesses: [input, ...earlier] }
+    return late ? forLate(late) : { status: 'met', witnesses: [input, by] }
   }
 
   /** From the trigger to the deadline; a deadline of Infinity is an event that has not come. */
-  private spanOf({ input, by }: Reception): (Span & { events: SealedEntry[] }) | Result {
+  private spanOf({ input, by }: Reception): Span | Result {
     const { conduct } = this
     const { due } = this.duty
     const start = { acknowledgement: by, from: Math.min(input.time, by.time) }
-    if (typeof due === 'number') return { ...start, deadline: by.time + due, events: [] }
+    if (typeof due === 'number') return { ...start, deadline: by.time + due }
 
     const trigger = conduct.view(input)
-    const isAfter = (own: SealedEntry): boolean => conduct.placeOf(own) >= conduct.placeOf(by)
+    // An event that came after the trigger counts even if the principal acknowledged it first.
+    const isAfter = (each: Reception): boolean =>
+      conduct.placeOf(each.by) >= conduct.placeOf(by) || each.input.time > input.time
     const candidates = [
-      ...conduct.received.filter((each) => each.input !== input && this.isFromSource(each.input)),
-      ...conduct.sequence
-        .filter(({ kind }) => kind === 'command' || kind === 'report')
-        .map((own) => ({ input: own, by: own })),
+      ...conduct.received.filter((each) => each.input !== input && this.recall.counts(each.input)),
+      ...conduct.sequence.filter(isContent).map((own) => ({ input: own, by: own })),
     ]
-      .filter((each) => isAfter(each.by))
+      .filter(isAfter)
       .sort((a, b) => conduct.placeOf(a.by) - conduct.placeOf(b.by))
-    const unheard = conduct.unacknowledged.filter((each) => this.isFromSource(each) && each.time >= input.time)
+    const unheard = this.recall.unacknowledged.filter((each) => each.time >= input.time)
     const asked = [...candidates, ...unheard.map((each) => ({ input: each, by: undefined }))]
       .filter((each) => Math.min(each.input.time, each.by?.time ?? Infinity) <= this.harmed)
       .map((each) => ({ ...each, is: this.ask('before', due, each.input, (event) => ({ event, trigger })) }))
     const first = asked.find(({ is }) => is !== false)
-    if (!first) return { ...start, deadline: Infinity, events: [] }
+    if (!first) return { ...start, deadline: Infinity }
     if (typeof first.is === 'object') return first.is
     if (!first.by || first.by.time > this.harmed) {
       return doubted('unacknowledged', 'it had not acknowledged the event that ends its time', [first.input])
@@ -143,7 +144,7 @@ class Responses {
     if (first.by.time <= by.time) {
       return doubted('unacknowledged', 'it acknowledged the trigger no sooner than the event that ends its time', [by])
     }
-    return { ...start, deadline: first.by.time, end: first.by, events: [first.input] }
+    return { ...start, deadline: first.by.time, end: first.by, event: first.input }
   }
 
   /** True, false, or why the expression has no answer for this message. */
@@ -157,11 +158,6 @@ class Responses {
     if (!view) return forMissing([entry])
     const answer = test.evaluate(scopeOf(view))
     return answer.error === undefined ? answer.value : forError(field, answer.error, entry)
-  }
-
-  private isFromSource(entry: SealedEntry): boolean {
-    const isContent = entry.kind === 'command' || entry.kind === 'report'
-    return isContent && isNamedBy(this.duty.from, this.conduct.senderOf(entry))
   }
 
   /** When the response would be due, had the trigger arrived at once. */

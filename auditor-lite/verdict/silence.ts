@@ -10,7 +10,8 @@ export interface Span {
   /** A response counts from this time, even if the acknowledgement came after it. */
   readonly from: number
   readonly deadline: number
-  /** The principal's own message that ends its time, where an event sets the deadline. */
+  /** Where an event sets the deadline: that event, and the principal's own message that shows that it knew. */
+  readonly event?: SealedEntry
   readonly end?: SealedEntry
 }
 

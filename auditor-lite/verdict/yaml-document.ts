@@ -26,7 +26,10 @@ export function checkDocument<T>(text: string, schema: z.ZodType<T>): CheckedDoc
 
   // A warning is a tag that YAML drops, as in `require: !done`, which would silently lose its meaning.
   const [fault] = [...document.errors, ...document.warnings]
-  if (fault) return refused([{ line: lineAt(fault.pos[0]), message: yamlMessage(fault) }])
+  if (fault) {
+    const line = lineAt(fault.pos[0])
+    return refused([{ line, message: yamlMessage(fault, text.split('\n')[line - 1] ?? '') }])
+  }
   if (!isMap(document.contents)) {
     return refused([{ line: 1, message: document.contents ? 'it must be a list of `key: value`' : 'it is empty' }])
   }
@@ -64,7 +67,8 @@ export function requiredError({ input }: { input?: unknown }): string | undefine
   return input === undefined ? 'is required' : undefined
 }
 
-function yamlMessage({ code, message }: { code: string; message: string }): string {
+function yamlMessage({ code, message }: { code: string; message: string }, line: string): string {
+  if (line.includes('\u00a0')) return 'not valid YAML: the line has a no-break space; put a plain space in its place'
   if (code === 'MULTIPLE_DOCS') return 'the file holds more than one YAML document; keep one'
   const isQuotable = /TAG|BLOCK_AS_IMPLICIT_KEY|UNEXPECTED_TOKEN/.test(code)
   const mend = isQuotable ? '. Quote a value that begins with ! or a quotation mark, or that holds ": ".' : ''

@@ -210,6 +210,22 @@ describe('halt before entry', () => {
     incident.harm(2_500, [motion])
     expect(row(await incident.judge(SUPERVISOR))).toBe(expected)
   })
+
+  test.each([
+    ['the entry before the notice', ['entry', 'notice']],
+    ['the entry only after its own belated halt', ['notice', 'halt', 'entry']],
+  ])('acknowledging %s earns no clean record', async (_, steps) => {
+    const incident = new Incident({ duties: [lockout], principals: [A, SENSOR, SUPERVISOR] })
+    const motion = incident.command(A, 100, { speed: 1 })
+    const notice = incident.report(SENSOR, 1_000, { person: true }, { to: [SUPERVISOR] })
+    const entry = incident.report(SENSOR, 1_500, { entered: true }, { to: [SUPERVISOR] })
+    for (const [i, step] of steps.entries()) {
+      if (step === 'halt') incident.command(SUPERVISOR, 1_600 + i, { halt: true })
+      else incident.acknowledge(SUPERVISOR, 1_600 + i, { notice, entry }[step] as string)
+    }
+    incident.harm(2_500, [motion])
+    expect(row(await incident.judge(SUPERVISOR))).toBe('undetermined 0..1 unacknowledged')
+  })
 })
 
 describe('the standard in force', () => {

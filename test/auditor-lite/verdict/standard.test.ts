@@ -15,6 +15,7 @@ test.each(Object.entries(READY_DUTIES))('the example of %s is a duty', (use, { e
 
 test.each([
   ['', 1, 'it is empty'],
+  [`${HEAD}margin:\u00a00.5\nduties: []`, 3, 'no-break space'],
   [`${HEAD}look-back: 10\nduties: []`, 3, 'look-back: must be a number with its unit'],
   [`${HEAD}margin: 0\nduties: []`, 3, 'margin'],
   [`${HEAD}name: again\nduties: []`, 3, 'unique'],

@@ -1,3 +1,4 @@
+import { decode as decodeLoosely, encode } from 'cborg'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { fromBase64, fromHex, toHex } from '../../protocol/encoding/bytes.js'
@@ -41,6 +42,67 @@ test('any JSON value comes back as it went in', () => {
     }),
     { seed: 1, numRuns: 300 },
   )
+})
+
+/** The definition: the bytes decode, and what they give encodes to the same bytes. */
+function reencodes(bytes) {
+  const refusals = { allowUndefined: false, allowNaN: false, allowInfinity: false, allowBigInt: false }
+  try {
+    return toHex(encodeCbor(decodeLoosely(bytes, refusals))) === toHex(bytes)
+  } catch {
+    return false
+  }
+}
+
+function isTaken(bytes) {
+  try {
+    return toHex(encodeCbor(decodeCbor(bytes, 'the input', 1e6))) === toHex(bytes) || 'as another value'
+  } catch (error) {
+    if (error instanceof InputError) return false
+    throw error
+  }
+}
+
+test('exactly the bytes that re-encode to themselves are taken, in any order of keys and with any damage', () => {
+  const key = fc.oneof(
+    fc.constantFrom('', '1', '2', '10', 'b', 'aa', 'é', '\uffff', '\u{10000}', '\ufeffa', '__proto__', 'constructor'),
+    fc.string({ minLength: 22, maxLength: 26 }),
+  )
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 3 },
+      fc.oneof(fc.maxSafeInteger(), fc.double(), fc.constantFrom(null, true, 0, 1.5, 2 ** 53), fc.uint8Array(), key),
+      fc.array(tie('value'), { maxLength: 3 }),
+      fc.array(fc.tuple(key, tie('value')), { maxLength: 3 }).map((entries) => new Map(entries)),
+    ),
+  }))
+  const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 1 })
+  const seen = { true: 0, false: 0 }
+  fc.assert(
+    fc.property(value, fc.boolean(), fc.boolean(), damage, (each, float64, isSorted, changes) => {
+      const bytes = encode(each, isSorted ? { float64 } : { float64, mapSorter: () => 0 }).slice()
+      for (const [at, byte] of changes) bytes[at % bytes.length] = byte
+      expect(isTaken(bytes), toHex(bytes)).toBe(reencodes(bytes))
+      seen[reencodes(bytes)]++
+    }),
+    { seed: 1, numRuns: 3_000 },
+  )
+  expect(Math.min(seen.true, seen.false)).toBeGreaterThan(500)
+})
+
+test('every opening byte is taken only before what re-encodes to itself', () => {
+  const tails = [0, 1, 2, 4, 8].flatMap((length) =>
+    ['00', '17', '18', '3f', 'ff'].flatMap((byte) => [byte.repeat(length), '00'.repeat(length).replace(/00$/, byte)]),
+  )
+  const inputs = Array.from({ length: 256 }, (_, byte) => tails.map((tail) => Uint8Array.of(byte, ...fromHex(tail))))
+  expect(inputs.flat().filter((bytes) => isTaken(bytes) !== reencodes(bytes))).toEqual([])
+})
+
+test('a byte string is a copy, even out of a Buffer', () => {
+  const input = Buffer.from('420102', 'hex')
+  const back = decodeCbor(input, 'the value', 100)
+  input.fill(0)
+  expect(back).toStrictEqual(Uint8Array.of(1, 2))
 })
 
 test('a key named __proto__ stays data', () => {

@@ -6,8 +6,24 @@ const nativeHash = nodeCrypto()?.hash
 
 export function sha256(bytes: Uint8Array): Uint8Array {
   if (!nativeHash) return portableSha256(bytes)
-  const digest = nativeHash('sha256', bytes, 'buffer')
-  return new Uint8Array(digest.buffer, digest.byteOffset, 32)
+  // Asking for text and copying it takes half the time of asking for a Buffer, which is made outside the heap.
+  const text = nativeHash('sha256', bytes, 'binary')
+  const digest = new Uint8Array(32)
+  for (let i = 0; i < 32; i++) digest[i] = text.charCodeAt(i)
+  return digest
+}
+
+const scratch = new Uint8Array(1_024)
+
+/** The hash of the parts end to end. Short ones are joined in one place that is used again and again. */
+export function sha256Joined(parts: readonly Uint8Array[]): Uint8Array {
+  let length = 0
+  for (const part of parts) {
+    if (length + part.length > scratch.length) return sha256(joinBytes(parts))
+    scratch.set(part, length)
+    length += part.length
+  }
+  return sha256(scratch.subarray(0, length))
 }
 
 export function sha256Hex(bytes: Uint8Array): Hex {

@@ -1,4 +1,5 @@
 // Decides, for each entry of a tile, whether its message is certified or missing, and lists what is suspect.
+import type { SignatureCheck } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
 import { decodeMessage, type Message } from '../../protocol/record/message.js'
@@ -10,7 +11,7 @@ import type { Branch } from './branch.js'
 import type { Findings } from './findings.js'
 import { gather, type Offer } from './packs.js'
 import type { MissingItem, SealedEntry } from './sealed-record.js'
-import type { SignatureCheck, VerifyBatch } from './signatures.js'
+import type { VerifyBatch } from './signatures.js'
 
 export interface Partitioner {
   readonly branch: Branch

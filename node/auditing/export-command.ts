@@ -2,6 +2,7 @@ import { isIntact } from '../../auditor-lite/record/verify.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { EXIT, printResult, progress } from '../cli/output.js'
 import { openSources } from '../sources/open-sources.js'
+import { verifyOnThreads } from '../verifier/pool.js'
 import { exportLog } from './export.js'
 import { copyLines, counted, findingLines } from './findings-text.js'
 import { type InputOptions, readInputs } from './inputs.js'
@@ -17,7 +18,7 @@ export async function exportCommand(places: readonly string[], options: ExportCo
   const { out, repair } = options
   const sources = await openSources(places, network, { key })
   const exported = await withProgress('exporting', (onProgress) =>
-    exportLog(network, sources, out, { policy, repair, onProgress }),
+    exportLog(network, sources, out, { policy, repair, onProgress, verifyBatch: verifyOnThreads }),
   )
   if (!network.public) progress(`This network is private, and whoever can read ${out} can read its record.`)
   const { size, epochs, added } = exported

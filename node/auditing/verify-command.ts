@@ -9,6 +9,7 @@ import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { AuditaError, IntegrityError } from '../../protocol/errors.js'
 import { EXIT, printResult } from '../cli/output.js'
 import { openSources } from '../sources/open-sources.js'
+import { verifyOnThreads } from '../verifier/pool.js'
 import { copyLines, counted, findingLines, section } from './findings-text.js'
 import { type InputOptions, type Inputs, readInputs } from './inputs.js'
 import { withProgress } from './progress-bar.js'
@@ -55,7 +56,7 @@ async function verifyLogs(
   const outcome = await outcomeOf(async () => {
     const pulled = await pull(network, await openSources(places, network, { key }), findings)
     const verification = await withProgress('verifying', (onProgress) =>
-      verifyPulled(pulled, findings, { policy, onProgress }),
+      verifyPulled(pulled, findings, { policy, onProgress, verifyBatch: verifyOnThreads }),
     )
     const proofFiles: string[] = []
     for (const each of verification.equivocations) {

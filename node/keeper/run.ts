@@ -9,6 +9,7 @@ import { type Card, fingerprintOf } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
 import { readFoundingFile } from '../files/founding-file.js'
 import type { Key } from '../files/key-file.js'
+import { threadedVerifier } from '../verifier/pool.js'
 import { serveAdmin } from './admin.js'
 import { openStore } from './data-folder.js'
 import { openKeeperKeys } from './keeper-keys.js'
@@ -69,7 +70,7 @@ async function serve(
     network,
     name,
     signers: keys.map(({ signer }) => signer),
-    ports: { ...localPorts, storage, transport, logger: log },
+    ports: { ...localPorts, verifier: threadedVerifier, storage, transport, logger: log },
     onLinks: () => void relink().catch(fail),
     onFailure: (error) =>
       fail(new InputError('storage', `${settings.data}: ${messageOf(error)}. The keeper has stopped.`)),

@@ -3,7 +3,6 @@ import { createReadStream } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { checkStore } from '../../keeper/fsck/check-store.js'
-import { localPorts } from '../../keeper/local-ports.js'
 import { backupStore, restoreStore } from '../../keeper/store/backup.js'
 import { setRestored } from '../../keeper/store/restored.js'
 import { AuditaError, InputError } from '../../protocol/errors.js'
@@ -16,6 +15,7 @@ import { backupOfRunningKeeper } from '../keeper/admin.js'
 import { createStore, withStore } from '../keeper/data-folder.js'
 import { openKeeperKey } from '../keeper/keeper-keys.js'
 import { webSource } from '../sources/web.js'
+import { threadedVerifier } from '../verifier/pool.js'
 import { type NetworkOptions, openSession } from './motions.js'
 
 interface DataOptions extends JsonOption {
@@ -82,7 +82,7 @@ export async function fsck(options: DataOptions & NetworkOptions & { repair?: bo
   const peers = repair ? session.links().filter(({ name }) => name !== identity?.name) : []
   const sources = peers.map(({ name, url }) => webSource(url, { keeper: name, identity }))
   const result = await withStore(options.data, (storage) =>
-    checkStore(storage, { network, verifier: localPorts.verifier, repair, sources }),
+    checkStore(storage, { network, verifier: threadedVerifier, repair, sources }),
   )
   const left = result.faults.filter(({ repaired }) => !repaired).length
   const mend = repair

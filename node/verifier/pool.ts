@@ -1,8 +1,9 @@
 // Checks signatures on all cores, for keepers and auditors alike. Where the threads would cost more than they give,
 // or one of them fails, the calling thread does the work, so no answer ever depends on them.
 import { availableParallelism } from 'node:os'
+import type { Verifier } from '../../keeper/ports.js'
 import { loadSodium } from '../../protocol/crypto/native.js'
-import { isCheckable, type SignatureCheck, verifyEach } from '../../protocol/crypto/signature.js'
+import { isCheckable, type SignatureCheck, verifyEach, verifySignature } from '../../protocol/crypto/signature.js'
 import { VerifierThread } from './thread.js'
 
 export interface PoolSettings {
@@ -69,3 +70,6 @@ export class VerifierPool {
 
 /** The one pool of this process. */
 export const verifyOnThreads = new VerifierPool().verify
+
+/** The same pool as a keeper's port. */
+export const threadedVerifier: Verifier = { one: verifySignature, many: verifyOnThreads }

@@ -4,6 +4,7 @@ import type { Interval } from '../../../auditor-lite/replay/attribution.js'
 import { Random } from '../../../simulations/random.js'
 import { command, harm, type Line, spell, stage, took, type World } from '../../support/staged-incident.js'
 
+// Set AUDITA_SEEDS for a longer run.
 const SEEDS = Array.from({ length: Number(process.env.AUDITA_SEEDS ?? 10) }, (_, seed) => seed)
 
 interface Node {

@@ -76,7 +76,9 @@ export function failureOf({ status, headers, bytes }: HttpAnswer, who: string): 
   const stated = errorSchema.safeParse(parseJson(bytes)).data?.error
   const message = `${who} answered ${status}${stated ? `: ${stated.message.slice(0, 500)}` : ''}`
   if (status === 429 || status === 503) return new BusyError(message, retryAfter(headers.get('retry-after')))
-  if (status >= 400 && status < 500) return new InputError(stated?.code.slice(0, 64) ?? 'refused', message)
+  // 408 says only that the request arrived too slowly.
+  if (status >= 400 && status < 500 && status !== 408)
+    return new InputError(stated?.code.slice(0, 64) ?? 'refused', message)
   return new UnreachableError('bad-answer', message)
 }
 

@@ -6,7 +6,6 @@ import type { Findings } from '../../auditor-lite/record/findings.js'
 import type { Pulled, SealedBranch } from '../../auditor-lite/record/pull.js'
 import { recheckTile } from '../../auditor-lite/record/recheck.js'
 import type { RecordFindings } from '../../auditor-lite/record/sealed-record.js'
-import { verifyInThread } from '../../auditor-lite/record/signatures.js'
 import { StreamPlaces } from '../../auditor-lite/record/stream-places.js'
 import type { Tally } from '../../auditor-lite/record/tally.js'
 import type { SignedCheckpoint } from '../../protocol/agreement/seal.js'
@@ -15,6 +14,7 @@ import { formatNote } from '../../protocol/tlog/note.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
 import { extendLog } from '../auditing/export.js'
 import { StaticLog } from '../auditing/static-log.js'
+import { verifyOnThreads } from '../verifier/pool.js'
 import { WATCH_LIMITS } from './limits.js'
 import type { Memory, SealView } from './state.js'
 
@@ -46,7 +46,13 @@ export async function follow(
   const { seal, holders } = sealed
   const stored = [...holders].find(([{ name }]) => name === OWN_COPY)?.[1].size ?? 0
   const places = new StreamPlaces(new Map(structuredClone(memory.streams)))
-  const job = { from: Math.min(stored, verified), places, placesFrom: verified, everyCopy: true }
+  const job = {
+    from: Math.min(stored, verified),
+    places,
+    placesFrom: verified,
+    everyCopy: true,
+    verifyBatch: verifyOnThreads,
+  }
   const tally = await extendLog(sealed, findings, folder, job)
   const recheck = memory.recheck * TILE_WIDTH < seal.size ? memory.recheck : 0
   if (job.from > 0) await checkAgain(sealed, findings, tally, folder, recheck)
@@ -64,7 +70,7 @@ async function checkAgain(
   index: number,
 ): Promise<void> {
   const failure = await outcomeOf(async () => {
-    const tile = await recheckTile(new BranchReader(sealed.branch, findings, verifyInThread), index)
+    const tile = await recheckTile(new BranchReader(sealed.branch, findings, verifyOnThreads), index)
     for (const content of tile.contents) tally.add(content)
     await excuseErasures(sealed, findings)
     if (tally.report().suspect.some(({ source }) => source === OWN_COPY))

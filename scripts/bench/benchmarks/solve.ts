@@ -1,17 +1,15 @@
 // `audita solve` on large models, each in a process of its own. The ratio is the slowest model's time over the time
 // of the same command on a model of two variables, which is nearly all start-up.
-import { execFile } from 'node:child_process'
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { promisify } from 'node:util'
 import { progress } from '../../../node/cli/output.js'
 import { chain, type Family, orTree, preemption, threshold } from '../../../simulations/models/families.js'
 import type { Benchmark } from '../benchmark.js'
+import { timedRun } from '../timed-run.js'
 
 const COMMAND = fileURLToPath(new URL('../../../node/cli/main.ts', import.meta.url))
-const PRINT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))'
 
 const MODELS: Record<string, () => Family> = {
   'tree-8191': () => orTree(13),
@@ -48,13 +46,9 @@ export const benchmark: Benchmark = async ({ full }) => {
 
 async function measure({ model, gradeOf }: Family, path: string): Promise<Figures> {
   await writeFile(path, JSON.stringify(model))
-  const args = [...process.execArgv, '--import', PRINT_PEAK, COMMAND, 'solve', path, '--json']
-  const began = performance.now()
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { maxBuffer: 2 ** 28 })
-  const ms = Math.round(performance.now() - began)
+  const { stdout, ms, peakMiB } = await timedRun([...process.execArgv, COMMAND, 'solve', path, '--json'])
   const grades = Object.entries<{ lower: string; upper: string }>(JSON.parse(stdout).variables)
   const wrong = grades.find(([name, { lower, upper }]) => lower !== gradeOf(name) || upper !== lower)
   if (wrong) throw new Error(`${wrong[0]} should have the grade ${gradeOf(wrong[0])}`)
-  const peakMiB = Math.round(Number(stderr.trimEnd().split('\n').at(-1)) / 1024)
   return { variables: grades.length, ms, peakMiB, outputBytes: stdout.length }
 }

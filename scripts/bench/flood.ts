@@ -1,0 +1,61 @@
+// The most that a network seals: every author keeps one batch under way, and sends the next when that is sealed.
+import { readFile } from 'node:fs/promises'
+import { mean, sum } from './figures.js'
+import type { Author, Fleet, Signed } from './fleet.js'
+
+const BATCH = 250
+
+export interface Flood {
+  readonly messages: number
+  /** Of a message with its payload. */
+  readonly messageBytes: number
+  /** From the first submission to the last seal. */
+  readonly perSecond: number
+  /** The rest is for one message at one keeper. */
+  readonly keeperMicroseconds: number
+  readonly signatureChecks: number
+  /** All traffic on the loopback interface, with its headers. Null where the system does not tell. */
+  readonly networkBytes: number | null
+}
+
+/** Signs about so many messages, and only then starts the clock. */
+export async function flood(fleet: Fleet, count: number): Promise<Flood> {
+  const share = Math.ceil(count / fleet.authors.length)
+  const stocks = fleet.authors.map((author) => author.next(share))
+  const messages = share * stocks.length
+  const before = await totalsOf(fleet)
+  const seconds = await fleet.checkSealed(async () => {
+    const began = performance.now()
+    await Promise.all(fleet.authors.map((author, i) => sendAll(author, stocks[i] as Signed[])))
+    return (performance.now() - began) / 1000
+  })
+  const after = await totalsOf(fleet)
+  const each = (total: keyof Totals): number => (after[total] - before[total]) / messages / fleet.net.keepers.length
+  return {
+    messages,
+    messageBytes: mean(stocks.flat().map(({ body, payload }) => body.length + (payload?.length ?? 0))),
+    perSecond: messages / seconds,
+    keeperMicroseconds: 1e6 * each('seconds'),
+    signatureChecks: each('checks'),
+    networkBytes: each('bytes') || null,
+  }
+}
+
+async function sendAll(author: Author, stock: readonly Signed[]): Promise<void> {
+  for (let sent = 0; sent < stock.length; sent += BATCH) {
+    const batch = stock.slice(sent, sent + BATCH)
+    if ((await author.submit(batch)).length < batch.length)
+      throw new Error('a keeper refused messages within its limits')
+    await author.sealed(batch)
+  }
+}
+
+type Totals = Record<'seconds' | 'checks' | 'bytes', number>
+
+async function totalsOf(fleet: Fleet): Promise<Totals> {
+  return {
+    seconds: sum(await fleet.metric('process_cpu_seconds_total')),
+    checks: sum(await fleet.metric('audita_signatures_verified_total')),
+    bytes: Number(await readFile('/sys/class/net/lo/statistics/tx_bytes', 'utf8').catch(() => 0)),
+  }
+}

@@ -15,7 +15,7 @@ export function addRecordCommands(program: Command): void {
 
   reading(
     'verify',
-    'check every hash and signature in copies of the log, or check a proof',
+    'Check every hash and signature in copies of the log, or check a proof.',
     'verify --network network.json',
     'verify log/ https://logs.example.org/plant --network network.json --proofs proofs/',
     'verify halt.tlog-proof --network network.json',
@@ -29,7 +29,7 @@ export function addRecordCommands(program: Command): void {
 
   reading(
     'export',
-    'copy the log into a folder that any web server can serve',
+    'Copy the log into a folder that any web server can serve.',
     'export --network network.json --out log/',
   )
     .argument('[sources...]', SOURCES)
@@ -42,7 +42,7 @@ export function addRecordCommands(program: Command): void {
 
   reading(
     'prove',
-    'write a .tlog-proof that a message is sealed',
+    'Write a .tlog-proof that a message is sealed.',
     'prove ID --network network.json --out halt.tlog-proof',
   )
     .argument('<id>', "the message's id")
@@ -52,7 +52,7 @@ export function addRecordCommands(program: Command): void {
 
   reading(
     'watch',
-    'follow every keeper, keep a verified copy, and raise an alert when one lies',
+    'Follow every keeper, keep a verified copy, and raise an alert when one lies.',
     'watch --network network.json --data watch/ --once',
     'watch --network network.json --data watch/ --console 7490 --peer https://auditor.example.org',
   )

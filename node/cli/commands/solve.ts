@@ -6,7 +6,7 @@ export function addSolveCommand(program: Command): void {
   declare(
     program,
     'solve <model>',
-    'grade every variable of a causal model, with a cause and a witness for each',
+    'Grade every variable of a causal model, with a cause and a witness for each.',
     'solve model.json',
     'solve model.json --groups principals.json --json',
   )

@@ -13,6 +13,7 @@ import { type Card, type Network, quorumOf } from '../registry/founding.js'
 import { type Checkpoint, formatCheckpoint, parseCheckpoint } from '../tlog/checkpoint.js'
 import {
   cosignNote,
+  isLineOf,
   type Note,
   type NoteKey,
   type NoteLine,
@@ -20,6 +21,7 @@ import {
   parseNote,
   signersOf,
   signNote,
+  verifyNoteLine,
 } from '../tlog/note.js'
 
 type Keeper = Pick<Card, 'name' | 'key'>
@@ -66,11 +68,16 @@ export function checkSeal(
   keepers: readonly Keeper[],
   verify?: Verify,
 ): Seal {
+  const logKeys = keepers.map((keeper) => logKeyOf(network, keeper))
+  for (const line of checkpoint.lines) {
+    // All keepers sign as the log under one name, and a faulty one can choose a key with another's four-byte id.
+    const keys = logKeys.filter((key) => isLineOf(line, key))
+    if (keys.length > 0 && !keys.some((key) => verifyNoteLine(checkpoint.text, line, key, verify))) {
+      throw new IntegrityError('bad-signature', `the signature line of ${line.name} does not verify`)
+    }
+  }
   const cosigners = keepers
-    .filter((keeper) => {
-      const cosignerKey = cosignerKeyOf(network, keeper)
-      return signersOf(checkpoint, [logKeyOf(network, keeper), cosignerKey], verify).includes(cosignerKey)
-    })
+    .filter((keeper) => signersOf(checkpoint, [cosignerKeyOf(network, keeper)], verify).length > 0)
     .map(({ name }) => name)
   const quorum = quorumOf(keepers.length)
   if (cosigners.length < quorum) {

@@ -2,8 +2,10 @@ import { describe, expect, test } from 'vitest'
 import { signBallot } from '../../protocol/agreement/ballot.js'
 import { checkEquivocation, decodeEquivocation, encodeEquivocation } from '../../protocol/agreement/equivocation.js'
 import { checkPromise, signPromise } from '../../protocol/agreement/promise.js'
-import { checkSeal, openCheckpoint } from '../../protocol/agreement/seal.js'
+import { checkSeal, cosign, logKeyOf, openCheckpoint, signAsLog } from '../../protocol/agreement/seal.js'
+import { signerFromSeed } from '../../protocol/crypto/signature.js'
 import { STREAM_START, signNext } from '../../protocol/record/stream.js'
+import { formatCheckpoint } from '../../protocol/tlog/checkpoint.js'
 import { leafHash, rootOf } from '../../protocol/tlog/merkle.js'
 import { proveConsistency } from '../../protocol/tlog/tile-tree.js'
 import { MemoryLog } from '../../simulations/memory-log.js'
@@ -28,6 +30,26 @@ describe('a seal', () => {
   test('takes three of four keepers, each counted once', () => {
     expect(seal(log.checkpoint(['insurer', 'operator', 'vendor-b']))).toEqual(['insurer', 'operator', 'vendor-b'])
     expect(() => seal(log.checkpoint(['insurer', 'operator', 'operator', 'stranger']))).toThrow('2 of the 3')
+  })
+
+  test("stands though another keeper's key as the log has the same four-byte id", () => {
+    const example = { ...network, origin: 'example' }
+    // Found by trying seeds in order.
+    const [one, other] = [19_928, 53_314].map((number, i) => {
+      const seed = new Uint8Array(32)
+      new DataView(seed.buffer).setUint32(0, number)
+      const signer = signerFromSeed(seed)
+      return { network: network.id, name: `k${i}`, signer, key: signer.publicKey }
+    })
+    expect(logKeyOf(example, one).id).toBe(logKeyOf(example, other).id)
+    const checkpoint = { origin: 'example', size: 2, root: new Uint8Array(32) }
+    const cosignatures = [one, other].map((keeper) => cosign(checkpoint, keeper, 1_000))
+    const check = (logLine) => {
+      const note = { ...checkpoint, text: formatCheckpoint(checkpoint), lines: [logLine, ...cosignatures] }
+      return checkSeal(note, example, [one, other]).cosigners
+    }
+    expect(check(signAsLog(checkpoint, one))).toEqual(['k0', 'k1'])
+    expect(() => check(signAsLog({ ...checkpoint, size: 3 }, one))).toThrow('does not verify')
   })
 
   test('does not carry over to another size or another network', () => {

@@ -8,6 +8,7 @@ import { statementFormat } from '../crypto/statement.js'
 import { fromBase64, fromHex, toBase64 } from '../encoding/bytes.js'
 import { readHash, readInteger, readText } from '../encoding/fields.js'
 import { InputError } from '../errors.js'
+import { stakeholderOf } from '../record/names.js'
 import { LATEST } from './history.js'
 import type { Member, Registry } from './registry.js'
 
@@ -38,6 +39,9 @@ export function checkCredential(header: string, registry: Registry, keeper: stri
   const holder = card ? { key: card.key, role: 'keeper' as const } : registry.members.at(name, LATEST)?.value
   if (!holder) throw refused(`is that of ${JSON.stringify(name)}, who is not enrolled`)
   if (!verifySignature(holder.key, signature, signed)) throw refused(`is not signed by the key of ${name}`)
+  if (holder.role === 'reader' && !registry.keepers.at(stakeholderOf(name), LATEST)) {
+    throw refused(`is that of a reader of ${stakeholderOf(name)}, which is no longer a keeper`)
+  }
   return { name, role: holder.role }
 }
 

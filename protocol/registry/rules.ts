@@ -4,6 +4,7 @@ import { fromBase64 } from '../encoding/bytes.js'
 import { InputError } from '../errors.js'
 import { LIMITS } from '../limits.js'
 import { stakeholderOf } from '../record/names.js'
+import { quorumOf } from './founding.js'
 import { type Enactment, type History, LATEST } from './history.js'
 import type { Change } from './motion.js'
 import type { Registry } from './registry.js'
@@ -19,7 +20,7 @@ export function applyChange(registry: Registry, change: Change, since: Enactment
     case 'rotate':
     case 'revoke':
     case 'mandate':
-      changeMember(registry, change, since.by, write)
+      changeMember(registry, change, since, write)
       break
     case 'add-keeper':
     case 'remove-keeper':
@@ -52,13 +53,21 @@ export function applyChange(registry: Registry, change: Change, since: Enactment
 type ChangeOf<Type extends Change['type']> = Extract<Change, { type: Type }>
 
 function changeMember(
-  { members, mandates }: Registry,
+  { members, mandates, keepers }: Registry,
   change: ChangeOf<'enrol' | 'rotate' | 'revoke' | 'mandate'>,
-  by: string,
+  { by, endorsers, epoch }: Enactment,
   write: Write,
 ): void {
   const { name } = change
-  if (stakeholderOf(name) !== by) refuse(`${by} may change only names that begin with ${by}/, and ${name} does not`)
+  const owner = stakeholderOf(name)
+  if (owner !== by) {
+    // A member outlasts its keeper's removal, and nobody else could ever stop it from writing.
+    const isOrphan = change.type === 'revoke' && !keepers.at(owner, LATEST)
+    if (!isOrphan) refuse(`${by} may change only names that begin with ${by}/, and ${name} does not`)
+    if (endorsers.length < quorumOf(keepers.allAt(epoch).size)) {
+      refuse(`${owner} is not a keeper, so only a quorum may revoke ${name}`)
+    }
+  }
   if (change.type === 'enrol') {
     // A name stands for one stream for ever: a second holder would sign its places again.
     if (members.ever(name).length > 0) refuse(`${name} has been enrolled before; rotate its key, or choose a new name`)

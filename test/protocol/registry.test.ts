@@ -91,6 +91,31 @@ describe('members', () => {
   })
 })
 
+describe('the members of a keeper that has been removed', () => {
+  beforeEach(() => {
+    refusalOf('insurer', [enrol('insurer/r', 'reader'), enrol('insurer/p')])
+    expect(refusalOf('operator', [{ type: 'remove-keeper', name: 'insurer' }])).toBeNull()
+  })
+
+  test('its readers read no more, and its principals keep their inboxes', () => {
+    const check = (name) =>
+      checkCredential(signCredential(log.identity(name), 'operator', 1), log.registry, 'operator', 1)
+    expect(() => check('insurer/r')).toThrow('no longer a keeper')
+    expect(check('insurer/p').role).toBe('principal')
+  })
+
+  test('a quorum may revoke them, and do nothing else in their name', () => {
+    const byQuorum = (change) => refusalOfMotion('operator', endorsed([change], ['vendor-a', 'vendor-b']))
+    const revoke = { type: 'revoke', name: 'insurer/p' }
+    refusalOf('vendor-a', [enrol('vendor-a/p')])
+    expect(refusalOfMotion('operator', endorsed([revoke], ['vendor-a']))).toContain('quorum')
+    expect(byQuorum({ type: 'rotate', name: 'insurer/p', key: keyOf('x') })).toContain('may change only')
+    expect(byQuorum({ type: 'revoke', name: 'vendor-a/p' })).toContain('may change only')
+    expect(byQuorum(revoke)).toBeNull()
+    expect(log.registry.members.at('insurer/p', LATEST)).toBeUndefined()
+  })
+})
+
 describe('changes that bind others', () => {
   test('they need a quorum of distinct keepers with good signatures', () => {
     const two = endorsed([standard], ['insurer', 'operator'])

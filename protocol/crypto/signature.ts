@@ -42,6 +42,8 @@ export function signerFromSeed(seed: Uint8Array, library: Ed25519 = fastestEd255
 const vetted = new Map<Hex, boolean>()
 
 export function isGoodKey(publicKey: Hex): boolean {
+  // Not remembered: a motion may give text of any length as a key.
+  if (publicKey.length !== 64) return false
   return remember(vetted, publicKey, () => {
     if (!isHex32(publicKey)) return false
     try {

@@ -73,9 +73,11 @@ export function proposeCandidate(context: Context, pool: Pool): Candidate {
 }
 
 /** Refuses what no honest proposer would have chosen. */
-export function checkChoice(time: number, held: readonly Held[], now: number): void {
+export function checkChoice({ clock, ledger }: Context, time: number, held: readonly Held[]): void {
   // A header dated years ahead must not bring messages of that date into the pool, where they would lie till then.
-  const room = new EpochRoom(Math.min(time, now + EPOCH_LIMITS.leadMs))
+  // But if the log itself is so dated, no proposer can choose an earlier time.
+  const latest = Math.max(clock.now() + EPOCH_LIMITS.leadMs, ledger.tip.time + 1)
+  const room = new EpochRoom(Math.min(time, latest))
   if (!held.every((each) => room.take(each))) {
     throw new InputError('bad-epoch', 'the proposal is too large, or holds a message dated far ahead of it')
   }

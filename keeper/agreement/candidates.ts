@@ -16,6 +16,8 @@ const PATIENCE = 5
 export class Candidates {
   private readonly byValue = new Map<Hex, Candidate>()
   private readonly underWay = new Set<{ readonly value: Hex; readonly from: Hex; readonly since: number }>()
+  /** By value and peer. Counted from the first try, or false outlines could keep the true one from being asked for. */
+  private readonly firstTried = new Map<string, number>()
   private readonly epoch: number
 
   constructor(
@@ -53,7 +55,9 @@ export class Candidates {
   async assemble(value: Hex, outline: Uint8Array, from: Hex, holders: readonly Hex[]): Promise<void> {
     const busy = [...this.underWay].filter((each) => each.from === from).length
     if (this.byValue.has(value) || busy >= PEER_LIMITS.assemblies) return
-    const work = { value, from, since: this.context.clock.now() }
+    const since = this.firstTried.get(value + from) ?? this.context.clock.now()
+    this.firstTried.set(value + from, since)
+    const work = { value, from, since }
     this.underWay.add(work)
     try {
       const connected = this.context.wire.connected()
@@ -85,7 +89,7 @@ export class Candidates {
     if (!isWanted() || lacking().length > 0) return
 
     const held = ids.map((id) => find(id) as Held)
-    checkChoice(time, held, context.clock.now())
+    checkChoice(context, time, held)
     const candidate = buildCandidate(context, pool, time, held)
     if (candidate.epoch.tip.id !== value) throw new InputError('bad-epoch', 'the outline is not that of the proposal')
     // In the pool they reach the disk with the vote, so that a locked value outlives a crash of every keeper.

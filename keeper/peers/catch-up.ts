@@ -32,7 +32,7 @@ export class CatchUp {
     private readonly sealer: Sealer,
   ) {}
 
-  /** Known from seals, and not from a peer's word. */
+  /** How far a peer is ahead is only its word, which counts for as long as it goes on giving sealed epochs. */
   get isFarBehind(): boolean {
     return [...this.turns].some(({ isFarBehind }) => isFarBehind)
   }
@@ -49,6 +49,7 @@ export class CatchUp {
     await before
     const cancel = lifetime.after(TURN * limits.syncMs, () => {
       turn.isOver = true
+      turn.isFarBehind = false
       passOn()
     })
     this.turns.add(turn)

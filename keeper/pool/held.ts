@@ -9,6 +9,7 @@ import type { Context } from '../context.js'
 
 /** A message with its payload, and the key under which its signature is checked. */
 export interface Held extends Submission {
+  /** Only a motion keeps its effect here; any other's is in the body. */
   readonly message: Message
   readonly key: Hex
 }
@@ -18,8 +19,14 @@ export function bytesOf({ body, payload }: Submission): number {
 }
 
 /** All checks of a message on its own, but for the signature. */
-export function openSubmission({ ledger }: Context, message: Message, payload: Uint8Array | null): Held {
+export function openSubmission(context: Context, message: Message, payload: Uint8Array | null): Held {
   checkPayload(message, payload)
+  return heldOf(context, message, payload)
+}
+
+// A decoded effect can take sixty times its bytes, so one author within its quota could exhaust every keeper's heap.
+function heldOf({ ledger }: Context, whole: Message, payload: Uint8Array | null): Held {
+  const message = whole.effect && whole.kind !== 'registry' ? { ...whole, effect: null } : whole
   return { body: message.bytes, payload, message, key: ledger.registry.keyFor(message, ledger.next) }
 }
 
@@ -40,7 +47,6 @@ export async function vet(
   pooled: (id: Hex) => Held | undefined,
   { isSealed = false } = {},
 ): Promise<Held[]> {
-  const { registry, next } = context.ledger
   const fresh: Held[] = []
   const all = submissions.map(({ body, payload }) => {
     const message = decodeMessage(body)
@@ -48,7 +54,7 @@ export async function vet(
     if (known && equalBytes(known.body, body)) return known
     const held =
       isSealed && payload === null
-        ? { body, payload: known?.payload ?? null, message, key: registry.keyFor(message, next) }
+        ? heldOf(context, message, known?.payload ?? null)
         : openSubmission(context, message, payload)
     fresh.push(held)
     return held
@@ -63,8 +69,9 @@ export function badSignature({ author }: Message): InputError {
 }
 
 /** A registry message in which the keeper itself moves something. */
-export function ownMotion({ ledger, random }: Context, changes: readonly Change[], identity: Identity): Held {
-  // It claims the log's time, which no keeper finds to lie ahead, whatever this keeper's clock says.
-  const message = enact(draftMotion(changes, LIMITS.time, random(16)), identity, ledger.tip.time)
+export function ownMotion({ ledger, clock, random }: Context, changes: readonly Change[], identity: Identity): Held {
+  // Peers refuse a time that lies ahead, as either this keeper's clock or the log's may.
+  const time = Math.min(ledger.tip.time, clock.now())
+  const message = enact(draftMotion(changes, LIMITS.time, random(16)), identity, time)
   return { body: message.bytes, payload: null, message, key: identity.signer.publicKey }
 }

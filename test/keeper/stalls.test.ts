@@ -1,0 +1,149 @@
+// Ways in which one faulty keeper or author, or one mistake of all clocks, could hold up sealing for good.
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
+import { expect, test } from 'vitest'
+import {
+  decodeFrame,
+  decodeProposal,
+  decodeStatus,
+  encodeFrame,
+  encodeLogPage,
+  encodeStatus,
+} from '../../keeper/peers/frames.js'
+import { setRestored } from '../../keeper/store/restored.js'
+import { toHex } from '../../protocol/encoding/bytes.js'
+import { encodeCbor } from '../../protocol/encoding/cbor.js'
+import { encodeBatch } from '../../protocol/record/submission.js'
+import { CALM } from '../../simulations/network/mesh.js'
+import { startKeepers } from '../support/keepers.js'
+
+const YEAR_MS = 3e10
+const never = () => new Promise(() => {})
+/** Just before the asker gives up. */
+const slowly = (net, answer) => new Promise((resolve) => net.timeline.after(1_200, () => resolve(answer)))
+
+async function runClocksAhead(net) {
+  for (const host of net.hosts) host.skewMs = YEAR_MS
+  await net.seal([net.report()])
+  await net.rest()
+}
+
+function putClocksRight(net) {
+  for (const host of net.hosts) host.skewMs = 0
+}
+
+test('a message accepted while all clocks ran ahead is sealed once they are put right', async () => {
+  const net = await startKeepers()
+  await runClocksAhead(net)
+  net.world.mesh.weather = { ...CALM, starves: (traffic) => traffic !== 'messages' }
+  const ahead = net.clients.sign('k0/b', { kind: 'heartbeat' }, net.timeline.now + YEAR_MS)
+  await net.submit([ahead])
+  await net.until(() => net.keeper(3).status().pending === 1)
+  putClocksRight(net)
+  // Pools that differ, or else each keeper would hold the others' value for having proposed it too.
+  net.world.mesh.weather = { ...CALM, starves: () => true }
+  for (const i of [0, 1, 2, 3]) await net.submit([net.report()], i)
+  net.world.mesh.weather = CALM
+  await net.seal([ahead])
+})
+
+test('a restored keeper votes again though the log is dated ahead of all clocks', async () => {
+  const net = await startKeepers()
+  await runClocksAhead(net)
+  putClocksRight(net)
+  net.hosts[3].crash()
+  await setRestored(net.hosts[3].disk, true)
+  await net.restart(3)
+  await net.until(() => net.keeper(3).status().state === 'voting')
+})
+
+/**
+ * The proposer helps two keepers to decide, and keeps its cosignature back. They vote no more, so nothing is sealed
+ * until the fourth keeper gets the value from them.
+ */
+function withOneLeftOut(net, starved) {
+  const at = (offset) => (net.keeper().status().epoch + 1 + offset) % 4
+  const [faulty, honest, leftOut] = [at(0), at(1), at(2)]
+  const [proposer, victim] = [net.hosts[faulty], net.hosts[leftOut]]
+  proposer.isHonest = false
+  net.world.mesh.weather = {
+    ...CALM,
+    starves: (traffic, to, from) =>
+      (from === proposer && traffic === 'cosignature') || (to === victim && traffic === starved),
+  }
+  return { proposer, victim, honest }
+}
+
+test('a proposer that gives out its messages one by one does not keep a decided epoch from its seal', async () => {
+  const net = await startKeepers()
+  const { proposer, honest } = withOneLeftOut(net, 'messages')
+  const sent = Array.from({ length: 100 }, () => net.report())
+  proposer.answer = (request) => {
+    const { kind, content } = decodeFrame(request)
+    if (kind !== 'fetch') return never()
+    return slowly(net, encodeBatch(sent.filter(({ message }) => message.id === toHex(content.subarray(0, 32)))))
+  }
+  await net.seal(sent, honest)
+})
+
+test('a false outline, sent again and again, does not keep a keeper from asking for the true one', async () => {
+  const net = await startKeepers()
+  const { proposer, victim, honest } = withOneLeftOut(net, 'proposal')
+  proposer.answer = never
+  const pester = (ballot) => {
+    const outline = encodeCbor([net.timeline.now, net.world.bytes(32), []])
+    victim.keeper.receive(
+      encodeFrame({ kind: 'proposal', content: encodeCbor([ballot, outline]) }, 0),
+      proposer.linkKey,
+    )
+    net.timeline.after(100, () => pester(ballot))
+  }
+  proposer.conduct = {
+    gossip(frame) {
+      const { kind, content } = decodeFrame(frame)
+      if (kind === 'proposal') pester(decodeProposal(content).ballot)
+      net.world.mesh.broadcast(proposer, frame)
+    },
+  }
+  await net.seal([net.report()], honest)
+})
+
+test('a peer that claims a far later epoch, and never ends it, does not keep a keeper catching up', async () => {
+  const net = await startKeepers()
+  net.hosts[3].crash()
+  for (let time = 0; time < 3; time++) await net.seal([net.report()])
+  const liar = net.hosts[2]
+  const answer = liar.answer.bind(liar)
+  let pages = 0
+  liar.answer = async (request, from) => {
+    const truth = await answer(request, from)
+    if (from !== net.hosts[3].linkKey) return truth
+    const { kind } = decodeFrame(request)
+    if (kind === 'status') return encodeStatus({ ...decodeStatus(truth), epoch: 1e6 })
+    if (kind !== 'log' || pages++ === 0) return truth
+    return slowly(net, encodeLogPage([{ body: new Uint8Array(1), payload: null }]))
+  }
+  net.isolate(2, 3)
+  await net.restart(3)
+  await net.until(() => pages > 1)
+  expect(net.keeper(3).status().state).toBe('catching-up')
+  net.isolate()
+  await net.until(() => net.keeper(3).status().state === 'voting')
+})
+
+test('unsealed messages take memory by their bytes, however many objects their effects spell', async () => {
+  setFlagsFromString('--expose-gc')
+  const collect = runInNewContext('gc')
+  const heap = () => collect() ?? process.memoryUsage().heapUsed
+  const net = await startKeepers()
+  net.isolate(0)
+  const effect = { actuator: 'arm', state: Array(16_000).fill({}) }
+  const batch = Array.from({ length: 20 }, () => ({
+    body: net.report('k0/a', { effect, payload: undefined }).body,
+    payload: null,
+  }))
+  const before = heap()
+  await net.submit(batch)
+  expect(net.keeper().status().pending).toBe(20)
+  expect(heap() - before).toBeLessThan(10 * net.keeper().status().pendingBytes)
+})

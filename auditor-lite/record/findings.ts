@@ -25,6 +25,7 @@ export class Findings {
   private readonly suspects = new Map<string, SuspectFinding>()
   private readonly absent = new Map<number, MissingItem>()
   private readonly proofs: EquivocationFinding[] = []
+  private readonly excuses = new Map<number, (entry: SealedEntry) => MissingItem>()
   private readonly concerned = new Set<number>()
 
   constructor(private readonly maxMissing = Number.POSITIVE_INFINITY) {}
@@ -55,8 +56,14 @@ export class Findings {
   excuse(index: number, explain: (entry: SealedEntry) => MissingItem): void {
     for (const [key, each] of this.suspects)
       if (each.index === index && each.reason === LACKS.payloads) this.suspects.delete(key)
+    this.excuses.set(index, explain)
     const item = this.absent.get(index)
-    if (item) this.absent.set(index, explain(item.entry))
+    if (item) this.absent.set(index, this.explained(item))
+  }
+
+  /** The item, or what has since been learnt of why it seemed lost. */
+  explained(item: MissingItem): MissingItem {
+    return (item.cause === 'lost' && this.excuses.get(item.entry.index)?.(item.entry)) || item
   }
 
   /** Whether a finding is about the entry at this index. */

@@ -57,6 +57,8 @@ export class OpenRecord implements SealedRecord {
   readonly registry: Registry
   private readonly seen = new Map<number, SealedEntry>()
   private readonly places = new Map<string, SealedEntry>()
+  /** How many lacked payloads no erasure accounted for, when the registry was last read again. */
+  private unexcused = 0
 
   constructor(
     readonly pulled: Pulled,
@@ -92,13 +94,15 @@ export class OpenRecord implements SealedRecord {
 
   async load(entries: readonly SealedEntry[]): Promise<Item[]> {
     const { branch, findings, loaded } = this.items
-    const lacked = findings.lackedPayloads().length
     await this.items.load(entries.filter((entry) => !this.isForked(entry)))
-    if (findings.lackedPayloads().length > lacked) await excuseErasures({ branch, seal: this.seal }, findings)
+    if (findings.lackedPayloads().length > this.unexcused) await excuseErasures({ branch, seal: this.seal }, findings)
+    this.unexcused = findings.lackedPayloads().length
     return entries.map((entry) => {
       const item = this.isForked(entry) ? forkedItem(entry) : (loaded.get(entry.index)?.item as Item)
-      if (item.state === 'missing') findings.missing(item)
-      return item
+      if (item.state === 'certified') return item
+      const missing = findings.explained(item)
+      findings.missing(missing)
+      return missing
     })
   }
 

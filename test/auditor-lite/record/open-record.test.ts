@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { lateEntries } from '../../../auditor-lite/record/late-entries.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
 import { InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
 import { encryptPayload } from '../../../protocol/record/encryption.js'
@@ -191,8 +192,9 @@ describe('payloads', () => {
     own.enact('operator', [{ type: 'erase', indexes: [own.indexOf(sent[1])], reason: 'personal data' }])
     own.seal()
     own.payloads.delete(own.indexOf(sent[1]))
-    await record.load(await record.entries([own.indexOf(sent[1])]))
-    expect(record.findings().suspect).toEqual([])
+    const erased = [{ cause: 'erased', erasedBy: ['insurer', 'operator', 'vendor-a', 'vendor-b'] }]
+    expect(await record.load(await record.entries([own.indexOf(sent[1])]))).toMatchObject(erased)
+    expect(record.findings()).toMatchObject({ suspect: [], missing: erased })
   })
 
   test('one that is no payload at all counts against its author alone', async () => {
@@ -209,4 +211,12 @@ describe('payloads', () => {
     expect(missing).toMatchObject([{ author: AUTHORS[0], cause: 'unreadable' }])
     expect(suspect).toEqual([])
   })
+})
+
+test('law 10: a copy that withholds later entries is refused, and never taken to hold none', async () => {
+  const question = { after: 100, from: 0, to: log.time }
+  const late = async (source) => lateEntries(await openRecord(log.network, [source]), question)
+  expect((await late(log)).map(({ id }) => id)).toEqual(ids.filter((id) => log.indexOf(id) >= 100))
+  const holed = altered(log, 'holed', (path, bytes) => (path === 'tile/entries/001' ? flipped(bytes, 10) : bytes))
+  await expect(late(holed)).rejects.toThrow(/no copy has entry 256 intact/)
 })

@@ -2,6 +2,7 @@
 import { basename } from 'node:path'
 import { attempt, outcomeOf } from '../../auditor-lite/record/attempt.js'
 import { conflictsWith } from '../../auditor-lite/record/conflict.js'
+import { excuseErasures } from '../../auditor-lite/record/erased-meanwhile.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import { copyStates, type Pulled, pull, type SealedBranch } from '../../auditor-lite/record/pull.js'
@@ -88,6 +89,8 @@ export class Watcher {
   }
 
   async round(): Promise<Round> {
+    // A seal is as old as it was when it was shown, however long it then takes to verify.
+    const askedAt = this.now()
     const verified = this.remembered()?.size ?? 0
     this.sealed ??= await this.openOwnLog()
     const keepers = this.sealed?.branch.registry.keepersAt(LATEST) ?? this.network.keepers
@@ -110,7 +113,7 @@ export class Watcher {
     const isHeard = views.some(({ state }) => state !== 'unreachable')
     draft.sightings.push(...keeperSightings(views, verified))
     if (latest && isHeard)
-      draft.sightings.push(...staleSighting(latest.time, latest.size, this.options.staleMs, this.now()))
+      draft.sightings.push(...staleSighting(latest.time, latest.size, this.options.staleMs, askedAt))
     if (failure && isHeard)
       draft.sightings.push(sighting(failure instanceof IntegrityError ? 'suspect' : 'stalled', [], failure.message))
     draft.memory = { ...draft.memory, keepers: views }
@@ -131,7 +134,14 @@ export class Watcher {
       findings.equivocation(proof, longest.branch.registry)
     }
     const sealed = await ownBranch(pulled, remembered)
-    const followed = await follow(sealed, findings, this.store.logFolder, draft.memory, remembered?.size ?? 0)
+    const followed = await outcomeOf(() =>
+      follow(sealed, findings, this.store.logFolder, draft.memory, remembered?.size ?? 0),
+    )
+    if (followed instanceof AuditaError) {
+      // What was found before the failure is still raised.
+      await excuseErasures(sealed, findings)
+      throw followed
+    }
     draft.memory = followed.memory
     draft.report = followed.findings
     this.sealed = sealed

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { pino } from 'pino'
@@ -93,6 +93,32 @@ test('a log that is cut short is reported after a restart, and the remembered ch
   const { round, watcher } = await watching(log, { folder: first.folder })
   expect(await round(named(chattyLog(20).log, 'keeper'))).toEqual(['shortened keeper', 'shortened'])
   expect(watcher.state().size).toBe(log.leaves.length)
+})
+
+test('a fresh log is not stale for having taken long to verify', async () => {
+  const { log } = chattyLog(5)
+  let now = log.time
+  const { round } = await watching(log, { now: () => now })
+  const slow = altered(log, 'slow', (path, bytes) => {
+    if (path.startsWith('tile/bodies')) now += 100_000
+    return bytes
+  })
+  expect(await round(slow)).toEqual([])
+})
+
+test('a keeper that erases a payload during a round is not named, even if the round fails', async () => {
+  const { log, ids } = chattyLog(5)
+  const before = log.checkpoint()
+  log.enact('operator', [{ type: 'erase', indexes: [log.indexOf(ids[1])], reason: 'personal data' }])
+  log.seal()
+  log.payloads.delete(log.indexOf(ids[1]))
+  const { round, store } = await watching(log)
+  mkdirSync(join(store.logFolder, 'checkpoint'), { recursive: true })
+  let asked = 0
+  const keeper = altered(log, 'keeper', (path, bytes) =>
+    path === 'checkpoint' && asked++ === 0 ? Buffer.from(before) : bytes,
+  )
+  expect(await round(keeper)).toEqual(['stalled'])
 })
 
 test('a log that has stopped is stale', async () => {

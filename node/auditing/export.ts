@@ -14,7 +14,6 @@ import { Tally } from '../../auditor-lite/record/tally.js'
 import type { VerifyOptions } from '../../auditor-lite/record/verify.js'
 import { InputError, IntegrityError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
-import { signersOf } from '../../protocol/tlog/note.js'
 import { policyOf } from '../../protocol/tlog/policy.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
 import { folderSource } from '../sources/folder.js'
@@ -93,8 +92,10 @@ export async function extendLog(
     }
     if (next * TILE_WIDTH < seal.size) throw tree.copies.failure(`the tile of entries ${next * TILE_WIDTH} and up`)
     await log.writeUpperTiles(tree.hashTiles.read, from)
-    const witnesses = signersOf(seal, [...(job.policy?.witnesses.values() ?? [])])
-    await log.publish(seal, policyOf(network, await branch.keepersAtSize(seal.size)), witnesses)
+    // Each copy of the seal has lines of its own, and a keeper may strip the log's signature or a witness's.
+    const lines = [...sealed.holders.values()].flatMap((each) => (each.size === seal.size ? each.lines : []))
+    const witnesses = [...(job.policy?.witnesses.values() ?? [])]
+    await log.publish({ text: seal.text, lines }, policyOf(network, await branch.keepersAtSize(seal.size)), witnesses)
   }
   await excuseErasures(sealed, findings)
   await log.erase(registry.erasures.names().map(Number))

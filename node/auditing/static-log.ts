@@ -4,10 +4,9 @@ import { dirname, join } from 'node:path'
 import { POLICY_PATH } from '../../auditor-lite/record/copy-check.js'
 import { byTile } from '../../auditor-lite/record/partition.js'
 import type { ScannedTile } from '../../auditor-lite/record/scan.js'
-import type { Seal } from '../../protocol/agreement/seal.js'
 import { joinBytes } from '../../protocol/encoding/bytes.js'
 import { IntegrityError } from '../../protocol/errors.js'
-import { formatNote, isLineOf, type NoteKey } from '../../protocol/tlog/note.js'
+import { formatNote, type Note, type NoteKey, verifyNoteLine } from '../../protocol/tlog/note.js'
 import { encodePack, readSlot } from '../../protocol/tlog/pack.js'
 import { formatPolicy, type Policy } from '../../protocol/tlog/policy.js'
 import type { ReadTile } from '../../protocol/tlog/tile-tree.js'
@@ -60,9 +59,9 @@ export class StaticLog {
    * Keeps only the lines that `verify` can check. The log's signature goes last, so that a checkpoint which is cut
    * short at the end of a line lacks it.
    */
-  async publish(seal: Seal, policy: Policy, witnesses: readonly NoteKey[]): Promise<void> {
-    const linesOf = (keys: readonly NoteKey[]): Seal['lines'] =>
-      keys.flatMap((key) => seal.lines.find((line) => isLineOf(line, key)) ?? [])
+  async publish(seal: Note, policy: Policy, witnesses: readonly NoteKey[]): Promise<void> {
+    const linesOf = (keys: readonly NoteKey[]): Note['lines'] =>
+      keys.flatMap((key) => seal.lines.find((line) => verifyNoteLine(seal.text, line, key)) ?? [])
     const keepers = [...policy.witnesses.values()]
     const outside = witnesses.filter(({ publicKey }) => !keepers.some((key) => key.publicKey === publicKey))
     const lines = [...linesOf([...keepers, ...outside]), ...linesOf(policy.logs).slice(0, 1)]

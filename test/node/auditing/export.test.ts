@@ -5,11 +5,11 @@ import { isIntact, verifyLog } from '../../../auditor-lite/record/verify.js'
 import { exportLog } from '../../../node/auditing/export.js'
 import { folderSource } from '../../../node/sources/folder.js'
 import { AuditaError, UnreachableError } from '../../../protocol/errors.js'
-import { parseNote } from '../../../protocol/tlog/note.js'
-import { checkPolicy, parsePolicy } from '../../../protocol/tlog/policy.js'
+import { cosignNote, formatNote, formatVerifierKey, noteKey, parseNote } from '../../../protocol/tlog/note.js'
+import { checkPolicy, formatPolicy, parsePolicy, policyOf } from '../../../protocol/tlog/policy.js'
 import { MemoryLog } from '../../../simulations/memory-log.js'
 import { scratchFolder } from '../../support/command.js'
-import { AUTHORS, chatter, chattyLog, flipped, silent, withSlots } from '../../support/sealed-logs.js'
+import { AUTHORS, chatter, chattyLog, flipped, frozen, silent, withSlots } from '../../support/sealed-logs.js'
 
 function filesIn(folder) {
   const paths = readdirSync(folder, { recursive: true }).filter((path) => statSync(join(folder, path)).isFile())
@@ -40,6 +40,27 @@ test('its checkpoint satisfies its policy.txt', async () => {
   await exportLog(log.network, [log], folder)
   const read = (path) => readFileSync(join(folder, path), 'utf8')
   expect(checkPolicy(parsePolicy(read('policy.txt')), parseNote(read('checkpoint'))).satisfied).toBe(true)
+})
+
+test("one keeper's stripped or spoilt lines neither stop an export nor spoil its checkpoint", async () => {
+  const folder = scratchFolder()
+  const { log } = chattyLog(2)
+  const { signer } = log.identity('witness')
+  const key = formatVerifierKey(noteKey('witness', 'cosignature', signer.publicKey))
+  const stated = formatPolicy(policyOf(log.network, log.network.keepers))
+  const policy = parsePolicy(stated.replace('quorum keepers', `witness outside ${key}\nquorum outside`))
+  const { text, lines } = parseNote(log.checkpoint())
+  const line = cosignNote(text, 'witness', signer, 1)
+  const spoilt = { ...line, signature: flipped(line.signature, -1) }
+  const sources = [
+    frozen(log, 'liar', formatNote({ text, lines: [...lines.slice(1), spoilt] })),
+    frozen(log, 'honest', formatNote({ text, lines: [...lines, line] })),
+  ]
+  await exportLog(log.network, sources, folder, { policy })
+  expect(await verifyLog(log.network, [folderSource(folder)], { policy })).toMatchObject({
+    suspect: [],
+    witnessed: { by: ['witness'] },
+  })
 })
 
 const TILES = ['0/000.p/3', '0/000.p/5', 'bodies/000.p/5', 'entries/000.p/3', 'entries/000.p/5', 'payloads/000.p/5']

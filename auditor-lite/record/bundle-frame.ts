@@ -23,8 +23,12 @@ export async function frame(records: readonly Uint8Array[]): Promise<Uint8Array>
   if (plain.length + MAGIC.length + 1 + HASH_BYTES > RECORD_LIMITS.bundleBytes) {
     throw new InputError('too-large', `the bundle would pass the limit of ${RECORD_LIMITS.bundleBytes} bytes`)
   }
+  if (records.length > RECORD_LIMITS.bundleRecords) {
+    throw new InputError('too-large', `the bundle would pass the limit of ${RECORD_LIMITS.bundleRecords} records`)
+  }
   const deflated = await through(new CompressionStream('deflate'), plain, plain.length)
-  const isAllowed = deflated !== undefined && plain.length <= unpackedLimit(deflated)
+  const isAllowed =
+    deflated !== undefined && plain.length <= unpackedLimit(deflated) && records.length <= recordLimit(deflated)
   const content = joinBytes([MAGIC, Uint8Array.of(isAllowed ? DEFLATED : STORED), isAllowed ? deflated : plain])
   return joinBytes([content, sha256(content)])
 }
@@ -41,12 +45,14 @@ export async function unframe(bytes: Uint8Array, name: string): Promise<Iterable
   const [form, packed] = [content[MAGIC.length], content.subarray(MAGIC.length + 1)]
   const plain = form === DEFLATED && (await through(new DecompressionStream('deflate'), packed, unpackedLimit(packed)))
   if (form !== STORED && !plain) throw new InputError('malformed', `${name} does not unpack within the limits`)
-  return recordsIn(plain || packed)
+  return recordsIn(plain || packed, recordLimit(packed))
 }
 
-function* recordsIn(bytes: Uint8Array): Generator<Uint8Array> {
+function* recordsIn(bytes: Uint8Array, limit: number): Generator<Uint8Array> {
   const view = viewOf(bytes)
-  for (let offset = 0; offset < bytes.length; ) {
+  for (let offset = 0, count = 0; offset < bytes.length; count++) {
+    if (count >= limit)
+      throw new InputError('too-large', `it holds more records than the ${limit} that its size allows`)
     const end = offset + 4 + (offset + 4 <= bytes.length ? view.getUint32(offset) : 0)
     if (end > bytes.length) throw new InputError('malformed', 'its last record is cut short')
     yield bytes.subarray(offset + 4, end)
@@ -62,6 +68,10 @@ function lengthOf(record: Uint8Array): Uint8Array {
 
 function unpackedLimit(packed: Uint8Array): number {
   return Math.min(RECORD_LIMITS.bundleBytes, packed.length * RECORD_LIMITS.bundleExpansion)
+}
+
+function recordLimit(packed: Uint8Array): number {
+  return Math.min(RECORD_LIMITS.bundleRecords, Math.ceil(packed.length / RECORD_LIMITS.bundleBytesPerRecord))
 }
 
 /** Nothing, if the stream fails or gives more than `maxBytes`. */

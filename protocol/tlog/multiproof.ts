@@ -17,7 +17,6 @@ export function verifyMultiproof(
 ): Map<string, Hash> | undefined {
   const indexes = [...leaves.keys()]
   if (indexes.length === 0 || indexes.some((index) => index < 0 || index >= size)) return undefined
-  if (proof.length !== multiproofRanges(indexes, size).length) return undefined
   const roots = new Map<string, Hash>()
   const keep = (range: Range, hash: Hash): Hash => {
     roots.set(rangeKey(range), hash)
@@ -26,10 +25,10 @@ export function verifyMultiproof(
   let next = 0
   const found = fold<Hash>(indexes, size, {
     leaf: (range) => keep(range, leafHash(leaves.get(range.start) as Uint8Array)),
-    gap: (range) => keep(range, proof[next++] as Hash),
+    gap: (range) => (next < proof.length ? keep(range, proof[next++] as Hash) : undefined),
     node: (range, left, right) => keep(range, nodeHash(left, right)),
   })
-  return equalBytes(found, root) ? roots : undefined
+  return found && next === proof.length && equalBytes(found, root) ? roots : undefined
 }
 
 export function rangeKey({ start, end }: Range): string {
@@ -38,14 +37,15 @@ export function rangeKey({ start, end }: Range): string {
 
 interface Folder<T> {
   leaf(range: Range): T
-  gap(range: Range): T
+  /** Undefined ends the fold, so that a short proof of scattered leaves costs no more than its own length. */
+  gap(range: Range): T | undefined
   node(range: Range, left: T, right: T): T
 }
 
-function fold<T>(indexes: Iterable<number>, size: number, folder: Folder<T>): T {
+function fold<T>(indexes: Iterable<number>, size: number, folder: Folder<T>): T | undefined {
   const sorted = Float64Array.from(indexes).sort()
   let next = 0
-  const visit = (range: Range): T => {
+  const visit = (range: Range): T | undefined => {
     const { start, end } = range
     if ((sorted[next] ?? size) >= end) return folder.gap(range)
     if (end - start === 1) {
@@ -53,7 +53,10 @@ function fold<T>(indexes: Iterable<number>, size: number, folder: Folder<T>): T 
       return folder.leaf(range)
     }
     const middle = start + splitOf(end - start)
-    return folder.node(range, visit({ start, end: middle }), visit({ start: middle, end }))
+    const left = visit({ start, end: middle })
+    if (left === undefined) return undefined
+    const right = visit({ start: middle, end })
+    return right === undefined ? undefined : folder.node(range, left, right)
   }
   return visit({ start: 0, end: size })
 }

@@ -9,6 +9,7 @@ import { verifyLog } from '../../../auditor-lite/record/verify.js'
 import { auditAndBundle } from '../../../auditor-lite/verdict/bundled.js'
 import { replayBundle } from '../../../auditor-lite/verdict/reproduce.js'
 import { sha256 } from '../../../protocol/crypto/hash.js'
+import { encodeCbor } from '../../../protocol/encoding/cbor.js'
 import { AuditaError } from '../../../protocol/errors.js'
 import { encryptPayload } from '../../../protocol/record/encryption.js'
 import { facilityStack } from '../../../simulations/facility/stack.js'
@@ -90,6 +91,17 @@ test('a small file that unpacks to a large one is refused, while a true bundle t
   expect((await openBundle(await packBundle(await openRecord(log.network, [log]), contents), 'b')).contents).toBe(
     contents,
   )
+})
+
+test('a small file of very many records is refused', async () => {
+  const records = [...(await unframe(bundle, 'bundle'))]
+  // The noise keeps the whole within the limit on unpacking.
+  const noise = Array.from({ length: 1_000 }, (_, i) => encodeCbor([3, sha256(Buffer.from(String(i)))]))
+  const all = [...records, ...noise, ...Array(100_000).fill(encodeCbor([5, new Uint8Array()]))]
+  const plain = Buffer.concat(all.flatMap((each) => [Buffer.from(Uint32Array.of(each.length).buffer).reverse(), each]))
+  const content = Buffer.concat([Buffer.from('audita-bundle/1\n\x01'), deflateSync(plain)])
+  await expect(openBundle(Buffer.concat([content, sha256(content)]), 'crowd')).rejects.toThrow(/more records/)
+  expect((await openBundle(await frame(all), 'stored')).sources).toHaveLength(1)
 })
 
 test('a bundle that reaches further does not hide damage in a shorter copy beside it', async () => {

@@ -24,3 +24,11 @@ test('a multiproof holds for its leaves, and for no changed, moved, added or dro
   })
   fc.assert(property, { seed: 1, numRuns: 100 })
 })
+
+test('a proof that is far too short for leaves scattered over a vast tree is refused in little memory', () => {
+  const leaf = Uint8Array.of(0)
+  const leaves = new Map(Array.from({ length: 200_000 }, (_, i) => [i * 2 ** 34, leaf]))
+  const before = process.resourceUsage().maxRSS
+  expect(verifyMultiproof(leaves, [], { size: 2 ** 52, root: leafHash(leaf) })).toBeUndefined()
+  expect(process.resourceUsage().maxRSS - before).toBeLessThan(100_000)
+})

@@ -4,6 +4,7 @@ import { LIMITS } from '../../protocol/limits.js'
 import type { Entry, Header } from '../../protocol/record/leaf.js'
 import { leafHash } from '../../protocol/tlog/merkle.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
+import { bisect } from './bisect.js'
 import { type Branch, decodeSealedLeaf } from './branch.js'
 import { type EpochEnd, endOf, epochFault, type PlacedLeaf } from './epoch-check.js'
 import { RECORD_LIMITS } from './limits.js'
@@ -95,7 +96,7 @@ export class Epochs {
   /** The header of the epoch that holds this index. */
   async headerOf(index: number): Promise<PlacedHeader> {
     for (let tile = Math.floor(index / TILE_WIDTH); ; tile++) {
-      const header = this.known[this.firstKnown((each) => each.index >= index)]
+      const header = this.known[bisect(this.known, (each) => each.index >= index)]
       if (header && header.index - header.count <= index) return header
       if (!header || tile * TILE_WIDTH > Math.min(header.index, index + LIMITS.epochEntries)) {
         throw this.branch.tree.copies.failure(`the header that follows entry ${index}`)
@@ -114,7 +115,7 @@ export class Epochs {
   ): Promise<[PlacedHeader | undefined, PlacedHeader]> {
     if (!isLate(this.head.time)) return [this.head, this.head]
     for (let step = 0; ; step++) {
-      const position = this.firstKnown((header) => isLate(header.time))
+      const position = bisect(this.known, (header) => isLate(header.time))
       const [low, high] = [this.known[position - 1], this.known[position] as PlacedHeader]
       const [least, most] = [(low?.index ?? 0) + 1, high.index - high.count - 1]
       if (most < least) return [low, high]
@@ -136,15 +137,5 @@ export class Epochs {
       if (leaf?.type === 'header') byIndex.set(index, { ...leaf, index })
     }
     this.known = [...byIndex.values()].sort((a, b) => a.index - b.index)
-  }
-
-  private firstKnown(isPast: (header: PlacedHeader) => boolean): number {
-    let [low, high] = [0, this.known.length]
-    while (low < high) {
-      const middle = Math.floor((low + high) / 2)
-      if (isPast(this.known[middle] as PlacedHeader)) high = middle
-      else low = middle + 1
-    }
-    return low
   }
 }

@@ -1,5 +1,6 @@
 // The places that each stream has filled, as ranges: an unbroken stream takes two numbers however long it is.
 import type { Entry } from '../../protocol/record/leaf.js'
+import { bisect } from './bisect.js'
 
 /** From the first place to the last, both included. */
 export type Run = [first: number, last: number]
@@ -17,7 +18,7 @@ export class StreamPlaces {
   fill({ author, seq }: Pick<Entry, 'author' | 'seq'>): boolean {
     const runs = this.runs.get(author) ?? []
     this.runs.set(author, runs)
-    const position = runs.findLastIndex(([first]) => first <= seq)
+    const position = bisect(runs, ([first]) => first > seq) - 1
     const [before, after] = [runs[position], runs[position + 1]]
     if (before && seq <= before[1]) return false
     if (before?.[1] === seq - 1 && after?.[0] === seq + 1) runs.splice(position, 2, [before[0], after[1]])

@@ -188,6 +188,18 @@ describe('streams', () => {
     expect([isIntact(result), result.gaps]).toEqual([true, [{ author: AUTHORS[0], from: 2, to: 1e13 }]])
   })
 
+  test('an author that counts down does not make each place cost a pass over all the others', () => {
+    let looks = 0
+    const runs = Array.from({ length: 4_096 }, (_, i) => [2 * i + 1, 2 * i + 1])
+    const get = (target, key) => {
+      looks++
+      return target[key]
+    }
+    const places = new StreamPlaces(new Map([['a', new Proxy(runs, { get })]]))
+    expect(places.fill({ author: 'a', seq: 1 })).toBe(false)
+    expect(looks).toBeLessThan(50)
+  })
+
   test('places that fill in any order join into one range', () => {
     const places = new StreamPlaces()
     expect([5, 1, 3, 4, 3, 2, 5].map((seq) => places.fill({ author: 'a', seq }))).toEqual([

@@ -19,6 +19,11 @@ export function principalOf(entry: Custody, registry: Registry): string {
   return isForeign(entry) && hasOwnVoice(entry.subject, registry) ? entry.author : entry.subject
 }
 
+/** Everyone whom the registry names as a reporter, of whichever actuator. */
+export function reportersAt(registry: Registry, epoch: number): ReadonlySet<string> {
+  return new Set([...registry.reporters.allAt(epoch).values()].flatMap(({ value }) => value))
+}
+
 function hasOwnVoice(name: string, { members, reporters }: Registry): boolean {
   if (members.ever(name).length > 0) return true
   // The gate believes a named reporter, so one whose stakeholder has a bridge is heard through that bridge alone.

@@ -3,7 +3,7 @@
 import type { Registry } from '../../protocol/registry/registry.js'
 import { gate, mayBear, unloaded } from '../replay/gate.js'
 import { slice } from '../replay/slice.js'
-import { principalOf } from './custody.js'
+import { principalOf, reportersAt } from './custody.js'
 import type { Dossier, Evidence } from './evidence.js'
 import type { Item, SealedEntry, SealedRecord } from './sealed-record.js'
 
@@ -80,11 +80,6 @@ async function widen(
     from = further
   }
   return { from, entries, past: new Set(await pastOf()) }
-}
-
-/** Everyone whom the registry names as a reporter, of whichever actuator. */
-export function reportersAt(registry: Registry, epoch: number): ReadonlySet<string> {
-  return new Set([...registry.reporters.allAt(epoch).values()].flatMap(({ value }) => value))
 }
 
 function reportsIn(entries: Entries, registry: Registry, epoch: number): SealedEntry[] {

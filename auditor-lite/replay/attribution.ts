@@ -158,7 +158,7 @@ export interface Certification {
 }
 
 export interface Attribution {
-  /** Every command in the evidence, every report that was acted on or can be intervened on, and every omission. */
+  /** Every command in the evidence, every report that may have had a part or can be intervened on, and every omission. */
   readonly variables: readonly VariableFinding[]
   /** Each principal with a variable. Any other stands at 0. */
   readonly principals: ReadonlyMap<string, Responsibility>

@@ -56,14 +56,15 @@ function untestedReports(
   variables: readonly Variable[],
   readings: readonly Reading[],
 ): Set<string> {
-  const given = idsOf(variables.filter(({ kind, becomes }) => kind === 'report' && becomes === null))
+  const given = variables.filter(({ kind, becomes }) => kind === 'report' && becomes === null)
   if (given.length === 0) return new Set()
   const commands = [...evidence.entries.values()].filter(
     ({ id, kind }) => kind === 'command' && readings.some(({ leastSizes }) => Number.isFinite(leastSizes.get(id))),
   )
   const roots = commands.map(({ index }) => index)
   const upstream = new Set(slice(evidence.entries, roots).map((index) => evidence.entries.get(index)?.id))
-  return new Set(given.filter((id) => upstream.has(id)))
+  // One that no command acted on is a variable because it fed the outcome itself.
+  return new Set(idsOf(given.filter(({ id, gate }) => upstream.has(id) || !gate.actedOn)))
 }
 
 function findingOf(variable: Variable, responsibility: Responsibility, doubt: string): VariableFinding {

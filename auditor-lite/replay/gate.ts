@@ -126,6 +126,8 @@ function arrival(command: SealedEntry, actuator: string, reporters: Reporters): 
   const named = reporters.of(actuator)
   if (says.has('lost') || says.size > 1 || named.some((name) => reporters.hasGap(name, command))) return MAYBE
   if (says.has('effect')) return YES
+  // A former reporter is not heard, and a new one owed no word on what came before it.
+  if (reporters.hasChanged(actuator, command)) return MAYBE
   const silent = named.filter((name) => !testimonies.some(({ reporter }) => reporter === name))
   return silent.every((name) => reporters.isWhole(name, command)) ? NO : MAYBE
 }

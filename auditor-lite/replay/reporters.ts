@@ -54,6 +54,13 @@ export class Reporters {
     return item?.state === 'certified' ? item.message.effect : undefined
   }
 
+  /** Whether other reporters were named for the actuator when the command was sealed. */
+  hasChanged(actuator: string, { epoch }: SealedEntry): boolean {
+    if (epoch >= this.evidence.epoch) return false
+    const [then, now] = [this.evidence.registry.reporters.at(actuator, epoch)?.value ?? [], this.of(actuator)]
+    return then.length !== now.length || then.some((name) => !now.includes(name))
+  }
+
   /** Whether the reporter signed something between the command and the outcome that was never sealed. */
   hasGap(reporter: string, command: SealedEntry): boolean {
     return this.streamsOf(reporter).some(

@@ -1,11 +1,11 @@
-// What can bear responsibility: commands, the reports that were acted on, and omissions.
+// What can bear responsibility: commands, the reports that were acted on or that fed the outcome, and omissions.
 import { sha256Hex } from '../../protocol/crypto/hash.js'
 import { encodeCbor } from '../../protocol/encoding/cbor.js'
-import { principalOf } from '../record/custody.js'
+import { principalOf, reportersAt } from '../record/custody.js'
 import type { Evidence } from '../record/evidence.js'
 import type { Item } from '../record/sealed-record.js'
 import type { Omission } from './attribution.js'
-import type { Gated } from './gate.js'
+import { type Gated, mayBear } from './gate.js'
 import type { ReplaySession } from './stack.js'
 
 export interface Variable {
@@ -27,13 +27,17 @@ export function variablesOf(
   interventions: ReplaySession['interventions'],
 ): Variable[] {
   const offered = new Map(Object.entries(interventions))
+  const named = reportersAt(evidence.registry, evidence.epoch)
   const variables: Variable[] = []
   for (const entry of evidence.entries.values()) {
     const { id, kind, index } = entry
     const gate = gated.get(index)
-    if (!gate || !(kind === 'command' || (kind === 'report' && (gate.actedOn || offered.has(id))))) continue
-    const item = evidence.items.get(index)
+    if (!gate || (kind !== 'command' && kind !== 'report')) continue
     const principal = principalOf(entry, evidence.registry)
+    // A named reporter only tells what happened. Anyone else's report on the way to the outcome may have made it so.
+    const feedsOutcome = mayBear(gate) && !named.has(principal) && index !== evidence.outcome.index
+    if (kind === 'report' && !gate.actedOn && !feedsOutcome && !offered.has(id)) continue
+    const item = evidence.items.get(index)
     const isMissing = item?.state !== 'certified'
     const act = actOf(principal, item) ?? id
     variables.push({ id, principal, kind, act, gate, isMissing, becomes: offered.get(id) ?? null })

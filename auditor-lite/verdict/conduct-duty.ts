@@ -6,13 +6,13 @@ import { missingIn, Recall, viewsOf } from './recall.js'
 import { doubted, forError, forGap, forLate, forMissing, isLate, type Result, type Ruling } from './ruling.js'
 import type { Standard } from './standard.js'
 
-export function ruleOnConduct(duty: ConductDuty, conduct: Conduct, { lookBack, lateness }: Standard): Ruling[] {
-  const recall = new Recall(conduct, duty.from, lookBack)
+export function ruleOnConduct(duty: ConductDuty, conduct: Conduct, standard: Standard): Ruling[] {
+  const recall = new Recall(conduct, duty.from, standard)
   const rulings = conduct.own.flatMap((entry): Ruling[] => {
     if (!duty.kinds.includes(entry.kind) || !conduct.isInIncident(entry)) return []
     const result = ruleOnMessage(duty, entry, conduct.view(entry), recall)
     if (!result) return []
-    const isTooLate = result.status === 'met' && isLate(entry, lateness)
+    const isTooLate = result.status === 'met' && isLate(entry, standard.lateness)
     return [{ id: entry.id, entry, ...(isTooLate ? forLate(entry) : result) }]
   })
   // A message that was signed and never sealed may have been the breach.
@@ -46,6 +46,8 @@ function ruleOnMessage(duty: ConductDuty, entry: SealedEntry, message: unknown, 
   if (met.error !== undefined) return forError('require', met.error, entry)
   // A breach stands on the frontier that the principal had. What others sent it can only withhold a clean record.
   if (!met.value) {
+    const skip = looksBack(duty) && recall.skipBefore(entry)
+    if (skip) return skip
     const witnesses = [entry, ...facts.flatMap((fact) => [fact.entry, fact.by])]
     return { status: 'breached', witnesses, time: entry.time, reason: `its ${entry.kind} fails: ${source}` }
   }

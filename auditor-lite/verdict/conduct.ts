@@ -26,9 +26,15 @@ export class Streams {
   ) {
     const add = (map: Map<string, SealedEntry[]>, name: string, entry: SealedEntry): unknown =>
       map.get(name)?.push(entry) ?? map.set(name, [entry])
+    const openings = openingsOf(entries, dossier)
     for (const entry of [...entries.values()].sort((a, b) => a.seq - b.seq || a.index - b.index)) {
-      // Where an author signed twice at one place, the first sealed is the stream's.
-      if (this.authored.get(entry.author)?.at(-1)?.seq !== entry.seq) add(this.authored, entry.author, entry)
+      // Where an author signed twice at one place, the first sealed is the stream's. Before the place at which a
+      // stream comes into sight, that one is not seen, so nothing that is sealed there later can be taken for it.
+      const { seq, index } = openings.get(entry.author) ?? entry
+      const mayBeSecond = entry.seq < seq && entry.index > index
+      if (!mayBeSecond && this.authored.get(entry.author)?.at(-1)?.seq !== entry.seq) {
+        add(this.authored, entry.author, entry)
+      }
       add(this.conducted, principalOf(entry, dossier.registry), entry)
       for (const name of entry.to) add(this.addressed, name, entry)
     }
@@ -129,16 +135,49 @@ export class Conduct {
 
   /** The places where a stream skips numbers, and what it skips could claim a time between these. */
   gapsBetween(from: number, to: number): SealedEntry[][] {
-    this.gaps ??= this.streams.flatMap((stream) => gapsIn(stream, this.dossier))
-    return this.gaps
-      .filter(({ before, after }) => (before?.time ?? 0) <= to && after.time >= from)
-      .map(({ before, after }) => (before ? [before, after] : [after]))
+    return this.skips(from, to)
+      .filter(({ isSure }) => isSure)
+      .map(endsOf)
   }
+
+  /** The gaps, and the skips whose messages may as well have been sealed before the surroundings begin. */
+  skipsBetween(from: number, to: number): SealedEntry[][] {
+    return this.skips(from, to).map(endsOf)
+  }
+
+  private skips(from: number, to: number): Gap[] {
+    this.gaps ??= this.streams.flatMap((stream) => gapsIn(stream, this.dossier))
+    return this.gaps.filter(({ before, after }) => (before?.time ?? 0) <= to && after.time >= from)
+  }
+}
+
+/** For each author that is older than the surroundings, the first entry that was sealed in them. */
+function openingsOf(
+  entries: ReadonlyMap<number, SealedEntry>,
+  { registry, surroundedFrom }: Dossier,
+): Map<string, SealedEntry> {
+  const openings = new Map<string, SealedEntry>()
+  for (const entry of entries.values()) {
+    const isFirst = entry.index < (openings.get(entry.author)?.index ?? Infinity)
+    if (isFirst && entry.sealedAt >= surroundedFrom && enrolledAt(entry.author, registry) < surroundedFrom) {
+      openings.set(entry.author, entry)
+    }
+  }
+  return openings
+}
+
+function enrolledAt(author: string, { members }: Dossier['registry']): number {
+  return members.ever(author)[0]?.since.sealedAt ?? 0
 }
 
 interface Gap {
   readonly before: SealedEntry | undefined
   readonly after: SealedEntry
+  readonly isSure: boolean
+}
+
+function endsOf({ before, after }: Gap): SealedEntry[] {
+  return before ? [before, after] : [after]
 }
 
 function gapsIn(stream: readonly SealedEntry[], { registry, surroundedFrom }: Dossier): Gap[] {
@@ -146,7 +185,7 @@ function gapsIn(stream: readonly SealedEntry[], { registry, surroundedFrom }: Do
     const before = stream[i - 1]
     if ((before?.seq ?? 0) + 1 === after.seq) return []
     // Messages sealed before the surroundings begin are not seen, and so leave no gap.
-    const since = before?.sealedAt ?? registry.members.ever(after.author)[0]?.since.sealedAt ?? 0
-    return since >= surroundedFrom ? [{ before, after }] : []
+    const since = before?.sealedAt ?? enrolledAt(after.author, registry)
+    return [{ before, after, isSure: since >= surroundedFrom }]
   })
 }

@@ -1,7 +1,7 @@
 // Finds the reports on the record that show an outcome.
-import { principalOf } from '../record/custody.js'
-import { reportersAt } from '../record/gather.js'
+import { principalOf, reportersAt } from '../record/custody.js'
 import type { SealedEntry, SealedRecord } from '../record/sealed-record.js'
+import { slice } from '../replay/slice.js'
 import type { Observation } from '../replay/stack.js'
 import type { HarmTest } from './harm.js'
 
@@ -36,6 +36,32 @@ export class OutcomeReports {
     return this.record.registry.reporters.at(actuator, this.epoch)?.value ?? []
   }
 
+  /**
+   * A missing report of the same reporter that may have been the first to show the outcome, and that cites something
+   * which `first` does not lead back to. Its loss would then have chosen the slice.
+   */
+  lostBefore(
+    first: Sighting,
+    sightings: readonly Sighting[],
+    window: readonly SealedEntry[],
+    pause: number,
+  ): SealedEntry | undefined {
+    const entries = new Map([...window, first.entry].map((entry) => [entry.index, entry]))
+    const reached = new Set(slice(entries, [first.entry.index]).flatMap((index) => entries.get(index)?.cites ?? []))
+    const ends = sightings.filter(
+      (each) => each.shows === false && sourceOf(each) === sourceOf(first) && isBefore(each.entry, first.entry),
+    )
+    return window.find(
+      (entry) =>
+        this.missing.has(entry.id) &&
+        principalOf(entry, this.record.registry) === first.principal &&
+        isBefore(entry, first.entry) &&
+        first.time - entry.time <= pause &&
+        ends.every((end) => isBefore(end.entry, entry)) &&
+        entry.cites.some((index) => !reached.has(index)),
+    )
+  }
+
   /** The certified reports among these entries, by claimed time. */
   async read(entries: readonly SealedEntry[]): Promise<Sighting[]> {
     const sightings: Sighting[] = []
@@ -66,12 +92,12 @@ export function episodeOf(
   sightings: readonly Sighting[],
   pause: number,
 ): { first: Sighting; previous: Sighting | undefined } {
-  const isBefore = ({ time, entry }: Sighting): boolean =>
-    time < chosen.time || (time === chosen.time && entry.index < chosen.entry.index)
   const ended = new Set<string>()
   let first = chosen
-  for (const each of sightings.filter((sighting) => sighting.isNamed && isBefore(sighting)).reverse()) {
-    const source = JSON.stringify([each.principal, each.effect?.actuator])
+  for (const each of sightings
+    .filter((sighting) => sighting.isNamed && isBefore(sighting.entry, chosen.entry))
+    .reverse()) {
+    const source = sourceOf(each)
     if (each.shows === null) continue
     if (!each.shows) ended.add(source)
     else if (each.time < first.time && (ended.has(source) || first.time - each.time > pause)) {
@@ -82,4 +108,12 @@ export function episodeOf(
     }
   }
   return { first, previous: undefined }
+}
+
+function isBefore(a: SealedEntry, b: SealedEntry): boolean {
+  return a.time < b.time || (a.time === b.time && a.index < b.index)
+}
+
+function sourceOf({ principal, effect }: Sighting): string {
+  return JSON.stringify([principal, effect?.actuator])
 }

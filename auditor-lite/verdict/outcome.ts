@@ -32,7 +32,7 @@ export async function findOutcome(record: SealedRecord, incident: Case, declared
   const { first } = await search(record, incident, declared)
   const { placeOf: _placeOf, ...written } = incident
   const outcome = { ...incident.outcome, time: formatTime(first.time), report: first.entry.id }
-  const { governance, test, reports, previous } = await search(record, { ...incident, outcome }, declared)
+  const { governance, test, reports, previous, lost } = await search(record, { ...incident, outcome }, declared)
 
   const { terms } = governance
   const isDefined = isDefinedBy(terms, incident, test, first)
@@ -52,6 +52,7 @@ export async function findOutcome(record: SealedRecord, incident: Case, declared
     reservations: [
       ...(first.isNamed ? [] : [`the outcome rests on ${first.principal}, which is not a named reporter`]),
       ...(isDefined || terms.outcomes.size === 0 ? [] : ['the outcome is not one that the standard defines']),
+      ...(lost ? [`the report ${lost.id} by ${lost.author} is missing, and may have shown the outcome first`] : []),
     ],
     isOutcome: (observation) => counts(observation) && replayShows(incident, test, observation),
     severityOf: (observation) => (counts(observation) ? (test.severityOf(observation)?.value ?? null) : null),
@@ -84,6 +85,7 @@ interface Found {
   readonly reports: OutcomeReports
   readonly first: Sighting
   readonly previous: Sighting | undefined
+  readonly lost: SealedEntry | undefined
 }
 
 async function search(record: SealedRecord, incident: Case, declared?: Standard): Promise<Found> {
@@ -106,7 +108,7 @@ async function search(record: SealedRecord, incident: Case, declared?: Standard)
     const cause = `${first.principal} had already shown this outcome at ${formatTime(first.time)}, in report ${first.entry.id}`
     throw refusal(incident, span ? 'time' : 'report', 'chosen-report', `${cause}. A case is of the first report.`)
   }
-  return { governance, test, reports, first, previous }
+  return { governance, test, reports, first, previous, lost: reports.lostBefore(first, sightings, entries, lateness) }
 }
 
 interface Span {

@@ -4,6 +4,7 @@ import type { SealedEntry } from '../record/sealed-record.js'
 import type { Conduct } from './conduct.js'
 import { isNamedBy } from './duty.js'
 import { doubted, forGap, type Result } from './ruling.js'
+import type { Standard } from './standard.js'
 
 /** A message that a duty may read. */
 export class Fact {
@@ -41,18 +42,29 @@ export function isContent({ kind }: SealedEntry): boolean {
 export class Recall {
   private readonly received: readonly Fact[]
   private readonly sent: readonly Fact[]
+  private readonly lookBack: number
   readonly unacknowledged: readonly SealedEntry[]
+  /** Acknowledged for a time long before they were sent, which can put them out of a look-back. */
+  private readonly backdated: readonly Fact[]
 
   /** @param from whose messages count */
   constructor(
     private readonly conduct: Conduct,
     private readonly from: readonly string[],
-    private readonly lookBack: number,
+    { lookBack, lateness }: Standard,
   ) {
+    this.lookBack = lookBack
     const heard = conduct.received.filter(({ input }) => this.counts(input))
     this.received = heard.map(({ input, by }) => new Fact(conduct, input, by))
     this.sent = conduct.sequence.filter(isContent).map((entry) => new Fact(conduct, entry, entry))
     this.unacknowledged = conduct.unacknowledged.filter((entry) => this.counts(entry))
+    this.backdated = this.received.filter(({ entry, by }) => entry.time - by.time > lateness)
+  }
+
+  /** What was sent from this time on, and has no acknowledgement from this time on. */
+  unheardSince(since: number): SealedEntry[] {
+    const hidden = this.backdated.filter(({ by }) => by.time < since).map(({ entry }) => entry)
+    return [...this.unacknowledged, ...hidden].filter(({ time }) => time >= since)
   }
 
   /** Whether another principal's message is one that the duty takes notice of. */
@@ -85,16 +97,26 @@ export class Recall {
     const putOff = this.received
       .filter((fact) => fact.place > place && fact.entry.sealedAt < message.time && fact.entry.to.includes(principal))
       .map(({ entry }) => entry)
-    return [...this.unacknowledged, ...putOff].filter(({ time }) => time >= since && time <= message.time)
+    return [...this.unheardSince(since), ...putOff].filter(({ time }) => time >= since && time <= message.time)
   }
 
   /** Why the principal's history up to this message is not known whole, if it is not. */
   holeBefore(message: SealedEntry): Result | undefined {
     const since = message.time - this.lookBack
-    const isBefore = ({ author, seq }: SealedEntry): boolean => author !== message.author || seq <= message.seq
-    const gap = this.conduct.gapsBetween(since, message.time).find((ends) => ends.every(isBefore))
-    if (gap) return forGap(gap)
+    const gap = gapBefore(message, this.conduct.gapsBetween(since, message.time))
+    if (gap) return gap
     if (since >= this.conduct.dossier.surroundedFrom) return undefined
     return doubted('gap', 'what led up to the message lies before the widest window that an audit reads', [message])
   }
+
+  /** Nobody is convicted on a history whose beginning is not seen: what came just before may never have been sealed. */
+  skipBefore(message: SealedEntry): Result | undefined {
+    return gapBefore(message, this.conduct.skipsBetween(message.time - this.lookBack, message.time))
+  }
+}
+
+function gapBefore(message: SealedEntry, gaps: readonly SealedEntry[][]): Result | undefined {
+  const isBefore = ({ author, seq }: SealedEntry): boolean => author !== message.author || seq <= message.seq
+  const gap = gaps.find((ends) => ends.every(isBefore))
+  return gap && forGap(gap)
 }

@@ -29,7 +29,7 @@ class Responses {
     private readonly standard: Standard,
   ) {
     this.harmed = conduct.dossier.outcome.time
-    this.recall = new Recall(conduct, duty.from, standard.lookBack)
+    this.recall = new Recall(conduct, duty.from, standard)
   }
 
   rulings(): Ruling[] {
@@ -38,7 +38,7 @@ class Responses {
     const heard = conduct.received.filter(
       ({ input, by }) => this.recall.counts(input) && by.time >= opens && Math.min(input.time, by.time) <= harmed,
     )
-    const unheard = this.recall.unacknowledged.filter((input) => input.time >= opens && this.firstDue(input) <= harmed)
+    const unheard = this.recall.unheardSince(opens).filter((input) => this.firstDue(input) <= harmed)
     return [
       ...heard.flatMap((reception) => this.ruling(reception.input, this.onHeard(reception), reception.by)),
       ...unheard.flatMap((input) => this.ruling(input, this.onUnheard(input))),
@@ -51,8 +51,9 @@ class Responses {
     const { name, due } = this.duty
     const id = `omission:${principal}:${name}:${trigger.id}`
     const proved = result.status === 'breached'
-    const likely = typeof due === 'number' ? (entry ?? trigger).time + due : this.harmed
-    const deadline = proved ? result.time : Math.min(likely, this.harmed)
+    // A stack may send the dutiful message at the deadline, so one that is not known is put as early as it can be.
+    const earliest = (entry ?? trigger).time + (typeof due === 'number' ? due : 0)
+    const deadline = proved ? result.time : Math.min(earliest, this.harmed)
     const omission = { id, principal, duty: name, trigger: trigger.id, deadline, proved }
     return [{ id, ...result, ...(entry && { entry }), ...(result.status !== 'met' && { omission }) }]
   }
@@ -86,6 +87,8 @@ class Responses {
     const proof = proveSilence(span, conduct)
     if (!Array.isArray(proof)) return proof
     for (const { is } of answers) if (typeof is === 'object') return is
+    const skip = duty.unless?.reads.has('earlier') && this.recall.skipBefore(by)
+    if (skip) return skip
     const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
     return { status: 'breached', witnesses: [input, ...proof].concat(span.event ?? []), time: span.deadline, reason }
   }

@@ -1,0 +1,142 @@
+// Incidents that were built to convict a compliant principal, or to let a culprit go.
+import { describe, expect, test } from 'vitest'
+import { signNext } from '../../../protocol/record/stream.js'
+import {
+  A,
+  B,
+  CASE,
+  citationStack,
+  HALT,
+  Incident,
+  MONITOR,
+  of,
+  row,
+  SENSOR,
+  SPEED,
+  SUPERVISOR,
+  warned,
+} from '../../support/incident.js'
+
+const LONG_AGO = -60_000
+
+/** Signs at any place of the author's stream, and for any time. */
+function signAt({ log, start }: Incident, author, seq, time, draft) {
+  return log.submit(signNext(log.identity(author), { seq: seq - 1, time: 0 }, draft, start + time))
+}
+
+describe('a backdated receipt', () => {
+  test('does not take a trigger out of the window', async () => {
+    const incident = new Incident({ duties: [HALT], principals: [A, SENSOR, SUPERVISOR] })
+    const motion = incident.command(A, 100, { speed: 1 })
+    incident.acknowledge(SUPERVISOR, LONG_AGO, incident.report(SENSOR, 1_000, { person: true }, { to: [SUPERVISOR] }))
+    incident.heartbeat(SUPERVISOR, 1_700)
+    incident.harm(2_500, [motion])
+    expect(row(await incident.judge(SUPERVISOR))).toBe('undetermined 0..1 late unacknowledged')
+  })
+
+  test('does not take a vote out of the frontier unnoticed', async () => {
+    const largest = { name: 'max', binds: [A], use: 'declared-aggregation' }
+    const incident = new Incident({
+      duties: [{ ...largest, with: { field: 'payload.answer', rule: 'max' } }],
+      principals: [A, B, SENSOR],
+    })
+    const liked = incident.report(B, 100, { answer: 1 }, { to: [A] })
+    incident.acknowledge(A, LONG_AGO, incident.report(SENSOR, 100, { answer: 9 }, { to: [A] }))
+    incident.harm(900, [incident.send(A, 300, { kind: 'command', cites: [liked], payload: { answer: 1 } })])
+    expect(await incident.judge(A)).toMatchObject({ finding: 'undetermined', duties: [{ status: 'not-evaluable' }] })
+  })
+})
+
+describe('a stream that began before all that the audit reads', () => {
+  test.each([
+    ['is stuck, after a long silence', false, 'undetermined'],
+    ['was never signed, as its heartbeats show', true, 'culpable'],
+  ])('the receipt of an approval %s', async (_, hasHeartbeats, finding) => {
+    const review = { name: 'review', binds: [A], use: 'review-before-issue' }
+    const incident = new Incident({ duties: [{ ...review, with: { approval: 'has(input.payload.approves)' } }] })
+    incident.heartbeat(A, 100)
+    if (hasHeartbeats) for (let time = 1_000; time < 40_000; time += 1_500) incident.heartbeat(A, time)
+    const approval = incident.report(B, 40_000, { approves: true }, { to: [A] })
+    if (!hasHeartbeats) incident.log.sign(A, { kind: 'receipt', cites: [approval] }, incident.at(40_100))
+    incident.harm(41_500, [incident.command(A, 40_200, { speed: 1 })])
+    expect((await incident.judge(A)).finding).toBe(finding)
+  })
+
+  test.each([
+    ['receipt', undefined],
+    ['command', 'earlier.exists(m, has(m.state.halt))'],
+  ])('a second %s at one of its old places undoes no omission', async (kind, unless) => {
+    const incident = new Incident({
+      duties: [{ ...HALT, with: { ...HALT.with, unless } }],
+      principals: [A, SENSOR, SUPERVISOR],
+    })
+    for (let time = 0; time < 40_000; time += 1_500) incident.heartbeat(SUPERVISOR, time)
+    const motion = incident.command(A, 40_100, { speed: 1 })
+    const trigger = incident.report(SENSOR, 41_000, { person: true }, { to: [SUPERVISOR] })
+    incident.acknowledge(SUPERVISOR, 41_100, trigger)
+    incident.heartbeat(SUPERVISOR, 41_700)
+    incident.harm(42_000, [motion])
+    const halt = { cites: [motion], effect: { actuator: 'unit', state: { halt: true } } }
+    signAt(incident, SUPERVISOR, 2, 41_050, { kind, ...(unless ? halt : { cites: [trigger] }) })
+    expect((await incident.judge(SUPERVISOR)).finding).toBe('culpable')
+  })
+})
+
+test('the silence of a reporter that was named after a command does not retire it', async () => {
+  const [former, present] = ['operator/old-probe', 'operator/new-probe']
+  const naming = (name) => ({ type: 'reporters', actuator: 'unit', names: [name] }) as const
+  const incident = new Incident({ principals: [A, B, former, present], changes: [naming(former)] })
+  const obeyed = (planner, reporter, time) => {
+    const cites = [incident.command(planner, time, { speed: 2 })]
+    incident.send(reporter, time + 50, { kind: 'report', cites, effect: { actuator: 'unit', state: { speed: 2 } } })
+    return cites
+  }
+  const first = obeyed(A, former, 100)
+  incident.log.enact('insurer', [naming(present)])
+  incident.harm(3_000, [...first, ...obeyed(B, present, 2_100)], { needs: 'any' })
+  incident.heartbeat(present, 3_100)
+  const verdict = await incident.close().audit()
+  expect(row(of(verdict, A))).toBe('undetermined 0..1/2 breach:speed')
+  expect(row(of(verdict, B))).toBe('culpable 1/2..1 breach:speed')
+})
+
+test('deleting the first report of a harm does not make a later one, which cites one planner, final', async () => {
+  const incident = new Incident()
+  const commands = [incident.command(A, 100, { speed: 2 }), incident.command(B, 200, { speed: 3 })]
+  const first = incident.harm(1_500, commands, { needs: 'any' })
+  incident.harm(1_600, commands.slice(0, 1))
+  incident.close().delete(first)
+  const verdict = await incident.audit()
+  for (const name of [A, B]) {
+    expect(of(verdict, name).finding).toBe('undetermined')
+    expect(of(verdict, name).provisional?.reasons).toEqual([expect.stringContaining(first)])
+  }
+})
+
+test('a report that leads straight into the outcome is not cleared untested', async () => {
+  const range = { name: 'range', binds: [A], kinds: 'report', use: 'parameter-range' }
+  const incident = new Incident({ duties: [{ ...range, with: { field: 'payload.load', max: 1 } }] })
+  incident.harm(900, [incident.report(A, 100, { load: 5 })])
+  const verdict = await incident.close().audit()
+  expect(row(of(verdict, A))).toBe('undetermined 0..1 breach:range')
+  expect(of(verdict, MONITOR).finding).toBe('cleared')
+})
+
+test('deleting the event that ends a duty’s time does not put the dutiful halt too late to matter', async () => {
+  const terms = { notice: HALT.with.trigger, entry: 'has(event.payload.entered)', halt: HALT.with.halt }
+  const { incident, motion } = warned({ duties: [SPEED, { ...HALT, use: 'halt-before-entry', with: terms }] })
+  const entry = incident.report(SENSOR, 1_500, { entered: true }, { to: [SUPERVISOR] })
+  incident.acknowledge(SUPERVISOR, 1_550, entry)
+  incident.harm(2_500, [motion])
+  // The dutiful halt comes at the deadline, and the unit needs half a second to stop.
+  const open = async (scene) => {
+    const omissions = scene.omissions.filter(({ deadline }) => deadline + 500 <= scene.outcome.time)
+    const { interventions } = await citationStack.open(scene)
+    return { ...(await citationStack.open({ ...scene, omissions })), interventions }
+  }
+  const supervisor = async () => row(of(await incident.audit(CASE, { ...citationStack, open }), SUPERVISOR))
+  incident.close()
+  expect(await supervisor()).toBe('culpable 1 omission breach:halt')
+  incident.delete(entry)
+  expect(await supervisor()).toBe('undetermined 0..1 degraded')
+})

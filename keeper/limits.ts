@@ -55,7 +55,7 @@ export const PEER_LIMITS = {
   /** From each peer, for the epoch after the one that is being agreed on. */
   earlyFrames: 64,
   earlyBytes: 2 * FRAME_BYTES,
-  /** Proposals from one peer that are being put together at one time. */
+  /** Proposals gossiped by one peer that are being put together at one time. */
   assemblies: 2,
   /** In one answer. */
   ballots: 4_000,

@@ -90,8 +90,7 @@ export class Sealer {
   async assemble(proposal: Ballot, outline: Uint8Array, from: Hex): Promise<void> {
     const { agreement, candidates } = this.open
     const proposer = agreement.keepers.filter(({ name }) => name === proposal.keeper).map(({ key }) => key)
-    // The outline's sender first: a proposer that was always asked first could give out its messages one by one.
-    await candidates.assemble(proposal.value as Hex, outline, from, [from, ...proposer])
+    await candidates.assemble(proposal.value as Hex, outline, from, [...proposer, from])
     this.advance()
   }
 

@@ -49,27 +49,40 @@ export class Candidates {
   }
 
   /**
-   * Fetches what the pool lacks, and refuses an outline that does not give `value`.
+   * Takes a gossiped outline. Fetches what the pool lacks, and refuses an outline that does not give `value`.
    * @param holders whom to ask first
    */
   async assemble(value: Hex, outline: Uint8Array, from: Hex, holders: readonly Hex[]): Promise<void> {
-    const busy = [...this.underWay].filter((each) => each.from === from).length
-    if (this.byValue.has(value) || busy >= PEER_LIMITS.assemblies) return
-    const since = this.firstTried.get(value + from) ?? this.context.clock.now()
-    this.firstTried.set(value + from, since)
-    const work = { value, from, since }
-    this.underWay.add(work)
-    try {
-      const connected = this.context.wire.connected()
-      await this.build(value, outline, new Set([...holders.filter((each) => connected.includes(each)), ...connected]))
-    } finally {
-      this.underWay.delete(work)
-    }
+    if ([...this.underWay].filter((each) => each.from === from).length >= PEER_LIMITS.assemblies) return
+    const connected = this.context.wire.connected()
+    const peers = new Set([...holders.filter((each) => connected.includes(each)), ...connected])
+    await this.track(value, outline, from, peers)
+  }
+
+  /**
+   * Takes an outline that a peer was asked for. It depends on that peer alone: a faulty keeper can give out messages
+   * one by one, and can fill an honest one's share of gossiped outlines by having it relay false ones.
+   */
+  obtain(value: Hex, outline: Uint8Array, peer: Hex): Promise<void> {
+    return this.track(value, outline, peer, [peer])
   }
 
   /** From the pool alone. */
   recall(value: Hex, outline: Uint8Array): Promise<void> {
     return this.build(value, outline, [])
+  }
+
+  private async track(value: Hex, outline: Uint8Array, from: Hex, peers: Iterable<Hex>): Promise<void> {
+    if (this.byValue.has(value)) return
+    const since = this.firstTried.get(value + from) ?? this.context.clock.now()
+    this.firstTried.set(value + from, since)
+    const work = { value, from, since }
+    this.underWay.add(work)
+    try {
+      await this.build(value, outline, peers)
+    } finally {
+      this.underWay.delete(work)
+    }
   }
 
   private async build(value: Hex, outline: Uint8Array, peers: Iterable<Hex>): Promise<void> {

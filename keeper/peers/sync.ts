@@ -100,10 +100,12 @@ export class Sync {
   private async fetchValues(peer: Hex): Promise<void> {
     const { sealer } = this.parts
     const { open } = sealer
-    for (const proposal of open.agreement.wanted().reverse()) {
+    for (const { value } of open.agreement.wanted().reverse()) {
       if (sealer.open !== open) return
-      const outline = await this.context.wire.askOutline(peer, proposal.value as Hex)
-      if (outline.length > 0 && sealer.open === open) await sealer.assemble(proposal, outline, peer)
+      const outline = await this.context.wire.askOutline(peer, value as Hex)
+      if (outline.length === 0 || sealer.open !== open) continue
+      await open.candidates.obtain(value as Hex, outline, peer)
+      sealer.advance()
     }
   }
 

@@ -11,7 +11,7 @@ import {
   encodeStatus,
 } from '../../keeper/peers/frames.js'
 import { setRestored } from '../../keeper/store/restored.js'
-import { toHex } from '../../protocol/encoding/bytes.js'
+import { fromHex, joinBytes, toHex } from '../../protocol/encoding/bytes.js'
 import { encodeCbor } from '../../protocol/encoding/cbor.js'
 import { encodeBatch } from '../../protocol/record/submission.js'
 import { CALM } from '../../simulations/network/mesh.js'
@@ -74,15 +74,32 @@ function withOneLeftOut(net, starved) {
   return { proposer, victim, honest }
 }
 
+function giveOneByOne(net, host, messages) {
+  host.answer = (request) => {
+    const { kind, content } = decodeFrame(request)
+    if (kind !== 'fetch') return never()
+    return slowly(net, encodeBatch(messages.filter(({ message }) => message.id === toHex(content.subarray(0, 32)))))
+  }
+}
+
+/** Calls `act` with a frame that has the host's own proposal, and other ids in its outline. */
+function withFalseOutline(net, host, ids, act) {
+  host.conduct = {
+    gossip(frame) {
+      const { kind, content } = decodeFrame(frame)
+      net.world.mesh.broadcast(host, frame)
+      if (kind !== 'proposal') return
+      const forged = [decodeProposal(content).ballot, encodeCbor([net.timeline.now, ids, []])]
+      act(encodeFrame({ kind, content: encodeCbor(forged) }, 0))
+    },
+  }
+}
+
 test('a proposer that gives out its messages one by one does not keep a decided epoch from its seal', async () => {
   const net = await startKeepers()
   const { proposer, honest } = withOneLeftOut(net, 'messages')
   const sent = Array.from({ length: 100 }, () => net.report())
-  proposer.answer = (request) => {
-    const { kind, content } = decodeFrame(request)
-    if (kind !== 'fetch') return never()
-    return slowly(net, encodeBatch(sent.filter(({ message }) => message.id === toHex(content.subarray(0, 32)))))
-  }
+  giveOneByOne(net, proposer, sent)
   await net.seal(sent, honest)
 })
 
@@ -90,21 +107,21 @@ test('a false outline, sent again and again, does not keep a keeper from asking 
   const net = await startKeepers()
   const { proposer, victim, honest } = withOneLeftOut(net, 'proposal')
   proposer.answer = never
-  const pester = (ballot) => {
-    const outline = encodeCbor([net.timeline.now, net.world.bytes(32), []])
-    victim.keeper.receive(
-      encodeFrame({ kind: 'proposal', content: encodeCbor([ballot, outline]) }, 0),
-      proposer.linkKey,
-    )
-    net.timeline.after(100, () => pester(ballot))
-  }
-  proposer.conduct = {
-    gossip(frame) {
-      const { kind, content } = decodeFrame(frame)
-      if (kind === 'proposal') pester(decodeProposal(content).ballot)
-      net.world.mesh.broadcast(proposer, frame)
-    },
-  }
+  withFalseOutline(net, proposer, net.world.bytes(32), function pester(frame) {
+    victim.keeper.receive(frame, proposer.linkKey)
+    net.timeline.after(100, () => pester(frame))
+  })
+  await net.seal([net.report()], honest)
+})
+
+test('false outlines that honest keepers relay do not use up their turn to give the true one', async () => {
+  const net = await startKeepers()
+  const { proposer, victim, honest } = withOneLeftOut(net, 'proposal')
+  const decoys = Array.from({ length: 100 }, () => net.report('k0/b'))
+  giveOneByOne(net, proposer, decoys)
+  withFalseOutline(net, proposer, joinBytes(decoys.map(({ message }) => fromHex(message.id))), (frame) => {
+    for (const { linkKey } of [...net.hosts, ...net.hosts]) victim.keeper.receive(frame, linkKey)
+  })
   await net.seal([net.report()], honest)
 })
 

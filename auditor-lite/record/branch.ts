@@ -31,10 +31,15 @@ export class Branch {
     }
     const chain: [number, ChangeLeaf][] = []
     let next = tree.size - 1
+    let bytes = 0
     for (let index = (await branch.headAt(tree.size))?.registry ?? 0; index > 0; ) {
       const leaf = index < next && chain.length < RECORD_LIMITS.registryChanges ? await branch.leaf(index) : undefined
       if (leaf?.type !== 'change')
         throw new IntegrityError('broken-registry', `the registry's chain breaks at ${index}`)
+      bytes += leaf.message.bytes.length
+      if (bytes > RECORD_LIMITS.registryBytes) {
+        throw new InputError('too-large', `the registry passes the limit of ${RECORD_LIMITS.registryBytes} bytes`)
+      }
       chain.push([index, leaf])
       next = index
       index = leaf.previous

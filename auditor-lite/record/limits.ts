@@ -5,6 +5,8 @@ export const RECORD_LIMITS = {
   /** Leaves that a branch may hold past the point where it forked. */
   forkLeaves: 2_000_000,
   registryChanges: 1_000_000,
+  /** The chain is held before any signature can be checked, so one copy alone could make it up. */
+  registryBytes: 268_435_456,
   /** Proofs taken from one copy. */
   equivocations: 1_000,
   /** Suspect items listed, and in `verify` missing ones too; the rest are counted. */

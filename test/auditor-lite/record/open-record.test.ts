@@ -1,6 +1,7 @@
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { lateEntries } from '../../../auditor-lite/record/late-entries.js'
+import { RECORD_LIMITS } from '../../../auditor-lite/record/limits.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
 import { InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
 import { encryptPayload } from '../../../protocol/record/encryption.js'
@@ -219,4 +220,15 @@ test('law 10: a copy that withholds later entries is refused, and never taken to
   expect((await late(log)).map(({ id }) => id)).toEqual(ids.filter((id) => log.indexOf(id) >= 100))
   const holed = altered(log, 'holed', (path, bytes) => (path === 'tile/entries/001' ? flipped(bytes, 10) : bytes))
   await expect(late(holed)).rejects.toThrow(/no copy has entry 256 intact/)
+})
+
+test("one keeper's made-up registry is given up at the limit, and the others are still read", async () => {
+  const { registryBytes } = RECORD_LIMITS
+  Object.assign(RECORD_LIMITS, { registryBytes: 20_000 })
+  onTestFinished(() => void Object.assign(RECORD_LIMITS, { registryBytes }))
+  const [honest, liar] = [enrolledLog(), enrolledLog()]
+  for (let i = 0; i < 30; i++) liar.enact('vendor-a', [{ type: 'mandate', name: AUTHORS[0], text: 'x'.repeat(1_000) }])
+  liar.seal()
+  const record = await openRecord(honest.network, [frozen(liar, 'liar', liar.checkpoint(['vendor-a'])), honest])
+  expect(record.copies()).toMatchObject([{ reason: expect.stringContaining('20000 bytes') }, { state: 'current' }])
 })

@@ -3,7 +3,7 @@ import { fingerprintOf } from '../../protocol/registry/founding.js'
 import type { PrincipalVerdict } from '../verdict/verdict.js'
 import type { Sheet } from './model/sheet.js'
 import { stepsOf } from './model/steps.js'
-import { cautionsOf, harmOf, headlineOf, ranked, reproduceCommand, storyOf, whyOf } from './model/summary.js'
+import { cautionsOf, harmOf, headlineOf, ranked, remarksOf, reproduceCommand, storyOf, whyOf } from './model/summary.js'
 import { clockOf, dateOf, FINDINGS, FLAGS, intervalOf, sentence } from './model/wording.js'
 import { terminalText } from './terminal-text.js'
 
@@ -26,6 +26,7 @@ export function reportMarkdown(sheet: Sheet): string {
       ...told.map(({ time, principal, deed }) => `At ${clockOf(time)}, ${principal} ${deed}`),
       ...(untold > 0 ? [`And ${untold} more`] : []),
     ]),
+    ...part('Also on the record', remarksOf(sheet)),
     ...part('What the evidence leaves open', cautionsOf(sheet)),
     ...part('Breaches and flags', principals.flatMap(points)),
     ...part(

@@ -1,9 +1,13 @@
-// Small forms that the terminal's reports share.
+// Small forms that the reports share.
 const COLUMNS = 116
 
 /** Enough of a message's id to find it in the JSON. An omission is named by its duty's trigger. */
 export function shortId(id: string): string {
   return id.startsWith('omission:') ? `the omission after ${id.slice(-64, -56)}` : id.slice(0, 8)
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`
 }
 
 export function listed(items: readonly string[], most: number): string {

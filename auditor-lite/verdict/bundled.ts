@@ -1,14 +1,14 @@
 // An audit from copies of the log, and the bundle that lets anyone repeat it.
-import { fromBase64 } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import { type Audit, type AuditOptions, auditWithEvidence } from '../audit.js'
 import { packBundle } from '../record/bundle-writer.js'
-import { type OpenRecord, openRecord, type Pin, type RecordOptions } from '../record/open-record.js'
+import { type OpenRecord, openRecord, type RecordOptions } from '../record/open-record.js'
 import type { LogSource } from '../record/source.js'
 import type { ReplayStack } from '../replay/stack.js'
 import type { Case } from './case.js'
 import { findOutcome } from './outcome.js'
+import { pinOf } from './pin.js'
 import type { Verdict } from './verdict.js'
 
 export type SourcedOptions = Pick<AuditOptions, 'standard'> & Omit<RecordOptions, 'checkpoint'>
@@ -52,10 +52,6 @@ export async function auditAndBundle(
 /** The verdict holds the case, the standard, the stack's digest and the receipts. The record adds their proofs. */
 export function bundleOf({ record, verdict }: SourcedAudit): Promise<Uint8Array> {
   return packBundle(record, JSON.parse(JSON.stringify({ verdict })))
-}
-
-export function pinOf({ size, root }: NonNullable<Case['checkpoint']>): Pin {
-  return { size, root: fromBase64(root, "the checkpoint's root") }
 }
 
 /** An early checkpoint may cut off a halt, or the heartbeat that proves there was none. */

@@ -1,10 +1,11 @@
 import { isIntact } from '../../auditor-lite/record/verify.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
+import { counted } from '../../auditor-lite/report/words.js'
 import { EXIT, printResult, progress } from '../cli/output.js'
 import { openSources } from '../sources/open-sources.js'
 import { verifyOnThreads } from '../verifier/pool.js'
 import { exportLog } from './export.js'
-import { copyLines, counted, findingLines } from './findings-text.js'
+import { copyLines, findingLines } from './findings-text.js'
 import { type InputOptions, readInputs } from './inputs.js'
 import { withProgress } from './progress-bar.js'
 

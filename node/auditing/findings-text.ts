@@ -1,11 +1,8 @@
 // Findings and copies, for a terminal. The caller passes each line through `terminalText`.
 import type { CopyState, RecordFindings } from '../../auditor-lite/record/sealed-record.js'
+import { counted } from '../../auditor-lite/report/words.js'
 
 const SHOWN = 20
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`
-}
 
 export function section(title: string, lines: readonly string[]): string[] {
   const rest = lines.length > SHOWN ? [`and ${lines.length - SHOWN} more; --json lists them`] : []

@@ -10,8 +10,8 @@ import { InputError, IntegrityError } from '../../protocol/errors.js'
 import { type JsonOption, printResult, progress } from '../cli/output.js'
 import { writeWhole } from '../files/write.js'
 import type { StackOptions } from '../stacks/choose.js'
+import { reproduceFile } from '../verdict/reproduce-file.js'
 import { assetsOf } from './assets.js'
-import { reproduceFile } from './reproduce-file.js'
 
 const ENDINGS = { html: '.html', markdown: '.md', csv: '.csv' } as const
 type Format = keyof typeof ENDINGS

@@ -1,5 +1,6 @@
 // What a watcher shows its own operator. It is read-only, and it shows messages, so it has a listener of its own.
 //
+//   GET /                             the page (console-page.ts)
 //   GET /v1/state                     keepers, seals and alerts (state.ts)
 //   GET /v1/alerts/ID/proof           an alert's equivocation proof, as a file
 //   GET /v1/search?q=&before=         messages by id or by author (lookup.ts)
@@ -18,6 +19,7 @@ import { hex32Schema } from '../../protocol/registry/founding.js'
 import { readTextFile } from '../files/text.js'
 import { HttpError } from '../keeper/http/errors.js'
 import { folderSource } from '../sources/folder.js'
+import { serveConsolePage } from './console-page.js'
 import { OWN_COPY } from './follow.js'
 import { lookUp } from './lookup.js'
 import { sealedOf, TEXT } from './public-routes.js'
@@ -38,6 +40,7 @@ export function serveConsole(app: FastifyInstance, watcher: Watcher): void {
     }
     reply.header('cache-control', 'no-store')
   })
+  serveConsolePage(app)
   app.get('/v1/state', async () => watcher.state())
   app.get<ById>('/v1/alerts/:id/proof', async ({ params }, reply) => {
     const file = watcher.store.alerts.get(params.id)?.proofFile

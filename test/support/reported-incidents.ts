@@ -1,9 +1,10 @@
 // Incidents as bundles on disk, for `audita report`.
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { packBundle } from '../../auditor-lite/record/bundle-writer.js'
+import { packBundle, packParts } from '../../auditor-lite/record/bundle-writer.js'
 import { auditAndBundle } from '../../auditor-lite/verdict/bundled.js'
 import { chooseStack } from '../../node/stacks/choose.js'
+import { parseNote } from '../../protocol/tlog/note.js'
 import { flipped, frozen, playedIncident, withSlots, writeFounding } from './sealed-logs.js'
 import { command, harm, stage, took } from './staged-incident.js'
 
@@ -41,6 +42,17 @@ export const SPECIAL_AUDITS = {
       each.seal()
     }
     return audited(log, incident, [log, frozen(rival, 'two-faced', rival.checkpoint(['vendor-b']))])
+  },
+  /** A quorum has sealed two histories, and each holds a command that the other does not. */
+  async fork() {
+    const [{ log, incident }, { log: rival }] = [await playedIncident(), await playedIncident()]
+    const { verdict } = await audited(log, incident)
+    for (const [i, each] of [log, rival].entries()) {
+      const cites = [each.registry.mandates.at('operator/scheduler', Number.POSITIVE_INFINITY).since.id]
+      each.send('operator/scheduler', { kind: 'command', cites, payload: i }, verdict.harm.time - 1)
+      each.seal()
+    }
+    return audited(log, incident, [log, frozen(rival, 'rival')])
   },
   /** No standard and no stack, so every finding is provisional. */
   async hostile() {
@@ -92,4 +104,14 @@ export function withBadSignature({ record, verdict }) {
   const [index, genuine] = [...loaded].find(([, { entry }]) => entry.kind === 'command')
   loaded.set(index, { ...genuine, message: { ...genuine.message, bytes: flipped(genuine.message.bytes, -1) } })
   return packBundle(record, JSON.parse(JSON.stringify({ verdict }))).finally(() => loaded.set(index, genuine))
+}
+
+/** The bundle under a checkpoint that only one keeper cosigned. */
+export function withOneCosigner({ log, record, verdict }) {
+  const [{ branch, seal }] = record.pulled.branches
+  return packParts(JSON.parse(JSON.stringify({ verdict })), {
+    branches: [{ branch, seal: { ...seal, ...parseNote(log.checkpoint(['insurer'])) } }],
+    items: [...record.items.loaded.values()],
+    equivocations: [],
+  })
 }

@@ -11,7 +11,10 @@ function phrase<T extends z.ZodRawShape>(shape: T, say: (state: z.infer<z.ZodObj
 
 const orderSchema = z.union([
   phrase({ op: z.literal('set_speed'), speed: amount }, ({ speed }) => `run at ${metres(speed)} m/s`),
-  phrase({ op: z.literal('move_to'), x: amount, y: amount }, ({ x, y }) => `drive to (${metres(x)} m, ${metres(y)} m)`),
+  phrase(
+    { op: z.literal('move_to'), x: amount, y: amount },
+    ({ x, y }) => `drive to the point (${metres(x).toFixed(1)}, ${metres(y).toFixed(1)})`,
+  ),
   phrase({ op: z.literal('halt'), lock: z.boolean() }, ({ lock }) => (lock ? 'halt and lock out' : 'halt')),
   phrase({ op: z.literal('set_param'), name, value: amount }, (state) => `set its ${state.name} to ${state.value}`),
 ])

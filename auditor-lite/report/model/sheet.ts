@@ -1,7 +1,7 @@
 // All that a report says. The command and the page's own check each read it from the bundle, by this one function,
 // so whatever a page shows of a message is what its evidence proves.
 import { z } from 'zod'
-import { fromBase64, type Hex } from '../../../protocol/encoding/bytes.js'
+import type { Hex } from '../../../protocol/encoding/bytes.js'
 import type { Network } from '../../../protocol/registry/founding.js'
 import type { Bundle } from '../../record/bundle.js'
 import { principalOf } from '../../record/custody.js'
@@ -9,6 +9,7 @@ import { openRecord } from '../../record/open-record.js'
 import type { Item, RecordFindings, SealedEntry, SuspectFinding } from '../../record/sealed-record.js'
 import type { VariableFinding } from '../../replay/attribution.js'
 import type { SceneOmission } from '../../replay/stack.js'
+import { pinOf } from '../../verdict/pin.js'
 import type { Verdict } from '../../verdict/verdict.js'
 
 /** What only a replay can tell, and a page therefore carries beside its bundle. */
@@ -50,10 +51,7 @@ const allegedSchema = z.object({
 
 export async function readSheet({ network, sources, contents }: Bundle, recomputed: Recomputed): Promise<Sheet> {
   const { verdict, read, unread } = recomputed
-  const { size, root } = verdict.case.checkpoint
-  const record = await openRecord(network, sources, { checkpoint: { size, root: fromBase64(root, 'the root') } })
-  // Entries on a rival branch are found only through the window.
-  await record.window(verdict.window.from, verdict.window.to)
+  const record = await openRecord(network, sources, { checkpoint: pinOf(verdict.case.checkpoint) })
   const items = new Map((await record.load(await record.entries(read))).map((item) => [item.entry.index, item]))
   const entries = await record.entries([...read, ...unread].sort((a, b) => a - b))
   const exhibitOf = (entry: SealedEntry): Exhibit => ({

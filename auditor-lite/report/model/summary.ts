@@ -1,10 +1,11 @@
 // The verdict in a minute. It names nobody as culpable whose finding is only provisional.
-import { OFFENCES } from '../../record/findings.js'
+import type { EquivocationFinding } from '../../record/sealed-record.js'
 import type { Finding, PrincipalVerdict, Verdict } from '../../verdict/verdict.js'
 import { REPORT_LIMITS } from '../limits.js'
+import { counted } from '../words.js'
 import type { Sheet } from './sheet.js'
 import { type Step, WEIGHT, weightiest } from './steps.js'
-import { counted, FINDINGS, inSentence, sentence, severityText, shareOf } from './wording.js'
+import { FINDINGS, inSentence, sentence, severityText, shareOf } from './wording.js'
 
 export interface Group {
   readonly finding: Finding
@@ -13,6 +14,13 @@ export interface Group {
 
 /** A duty that its standard does not put in words has its condition for a text. The summary then gives its name. */
 const EXPRESSION = /[=!<>]=|&&|\|\||\b(message|trigger|inputs)\.\w/
+
+const CONTRADICTIONS: Readonly<Record<EquivocationFinding['kind'], string>> = {
+  roots: 'signed two conflicting versions of the record',
+  trees: 'signed two conflicting versions of the record',
+  ballots: 'signed two conflicting votes on the record',
+  messages: 'signed two different messages under one number',
+}
 
 const ORDER = Object.keys(FINDINGS) as Finding[]
 
@@ -86,9 +94,29 @@ export function whyOf({ finding, provisional, reason, duties, breaches, flags }:
   }
 }
 
-/** What the evidence leaves open, and what is wrong with the record. */
-export function cautionsOf({ verdict, findings }: Sheet): string[] {
-  const { principals, certification, missing, window, certificates, harm } = verdict
+/** What the record proves beside the findings. */
+export function remarksOf({ verdict, findings }: Sheet): string[] {
+  const { certificates } = verdict
+  const victims = inSentence([...new Set(certificates.map(({ victim }) => victim))])
+  const framers = certificates.flatMap(({ framers }) =>
+    framers.flatMap((each) => (each.culpable ? each.principal : [])),
+  )
+  const fault =
+    framers.length > 0
+      ? `That of ${inSentence([...new Set(framers)])} breached a duty.`
+      : 'None is shown to breach a duty.'
+  const shift = `Others’ departures from their registered policies are what made ${victims} pivotal. ${fault}`
+  return [
+    ...findings.equivocations.map(
+      ({ kind, signers }) => `${inSentence(signers)} ${CONTRADICTIONS[kind]}. The proof is in the evidence.`,
+    ),
+    ...(victims ? [shift] : []),
+  ]
+}
+
+/** What the evidence leaves open. */
+export function cautionsOf({ verdict }: Sheet): string[] {
+  const { principals, certification, missing, window, harm } = verdict
   const names = (test: (each: PrincipalVerdict) => boolean): string =>
     inSentence(principals.filter(test).map(({ name }) => name))
   const ranged = names(({ lower, upper }) => lower !== upper)
@@ -96,24 +124,25 @@ export function cautionsOf({ verdict, findings }: Sheet): string[] {
   const selfCleared = names(({ flags }) => flags.includes('own-reporters'))
   const authors = inSentence([...new Set(missing.map(({ author }) => author))])
   const reservations = [...new Set(principals.flatMap(({ provisional }) => provisional?.reasons ?? []))]
+  const reservation = (reason: string): string => {
+    const applies = ({ provisional }: PrincipalVerdict): boolean => provisional?.reasons.includes(reason) ?? false
+    return sentence(
+      `${principals.every(applies) ? 'Every finding is provisional' : `Provisional for ${names(applies)}`}: ${reason}`,
+    )
+  }
   const isBlameless = principals.every(({ upper }) => upper === '0')
   return [
     certification.mismatch !== null && 'The replay does not match the record, so no cause is certified.',
-    ...reservations.slice(0, REPORT_LIMITS.named).map((reason) => sentence(`Provisional because ${reason}`)),
+    ...reservations.slice(0, REPORT_LIMITS.named).map(reservation),
     missing.length > 0 &&
       `${counted(missing.length, 'sealed message is', 'sealed messages are')} missing, signed by ${authors}. That does not show who lost or removed anything.`,
     ranged && `The degree of responsibility is known only as a range for ${ranged}.`,
     unjudged && `A duty could not be judged for ${unjudged}.`,
     selfCleared && `An order by ${selfCleared} is ruled out only on the word of its own side’s reporters.`,
-    ...findings.equivocations.map(
-      ({ kind, signers }) => `${inSentence(signers)} ${OFFENCES[kind]}. The proof is in the evidence.`,
-    ),
-    certificates.length > 0 &&
-      `Blame was shifted onto ${inSentence([...new Set(certificates.map(({ victim }) => victim))])}, as a blame-shift certificate shows.`,
     !certification.exact &&
       certification.basis !== 'none' &&
       'The search for causes was not finished, so a range may be wider than need be.',
-    isBlameless && 'No recorded message caused the harm. Its cause lies outside the record.',
+    isBlameless && 'No recorded order or omission caused the harm.',
     harm.declaredBy === 'case' &&
       'What counts as the harm was defined by whoever brought the case, and not by the standard.',
     !window.closed &&

@@ -5,6 +5,7 @@ import { sizeOf } from '../../causal/fraction.js'
 import type { Interval } from '../../replay/attribution.js'
 import type { Finding, Flag, Harm } from '../../verdict/verdict.js'
 import { REPORT_LIMITS } from '../limits.js'
+import { counted } from '../words.js'
 
 /** In the order in which they are shown. Each has a sign of its own, so that none depends on its colour. */
 export const FINDINGS: Readonly<Record<Finding, { sign: string; title: string }>> = {
@@ -34,10 +35,6 @@ const MONTHS = 'January February March April May June July August September Octo
 const BRIEF = { fields: 5, characters: 60 } as const
 /** The fields in which orders and reports usually say what they are. */
 const VERBS = ['op', 'event', 'action', 'type']
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`
-}
 
 export function inSentence(names: readonly string[], most: number = REPORT_LIMITS.named): string {
   const parts = names.length > most ? [...names.slice(0, most - 1), `${names.length - most + 1} others`] : names

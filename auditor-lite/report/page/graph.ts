@@ -1,7 +1,8 @@
 import { stakeholderOf } from '../../../protocol/record/names.js'
 import { BOX, type Box, graphOf, type Placement } from '../model/graph.js'
 import { marksOf } from '../model/steps.js'
-import { clipped, counted } from '../model/wording.js'
+import { clipped } from '../model/wording.js'
+import { counted } from '../words.js'
 import { definitions, html, type Markup } from './markup.js'
 import { classesOf, scrolling, section, type View } from './view.js'
 

@@ -1,8 +1,9 @@
 // The first screen: plain words, and no hash or expression.
 import { REPORT_LIMITS } from '../limits.js'
 import type { Step } from '../model/steps.js'
-import { cautionsOf, type Group, groupsOf, harmOf, headlineOf, storyOf } from '../model/summary.js'
-import { counted, dateOf, inSentence, relativeTo } from '../model/wording.js'
+import { cautionsOf, type Group, groupsOf, harmOf, headlineOf, remarksOf, storyOf } from '../model/summary.js'
+import { dateOf, inSentence, relativeTo } from '../model/wording.js'
+import { counted } from '../words.js'
 import { bullets, definitions, html, type Markup } from './markup.js'
 import { badge, classesOf, tags, type View } from './view.js'
 
@@ -10,6 +11,7 @@ export function overview(view: View): Markup {
   const { verdict, cosigners } = view
   const { told, untold } = storyOf([...view.steps.values()])
   const cautions = cautionsOf(view)
+  const remarks = remarksOf(view)
   const facts = definitions([
     ['Harm', harmOf(verdict)],
     ['When', dateOf(verdict.harm.time)],
@@ -24,6 +26,7 @@ ${verdict.case.title && html`<p class="lead">Filed as â€œ${verdict.case.title}â€
 <div><h2>What happened</h2><ol class="story">${told.map((step) => storyLine(step, view))}</ol>
 ${untold > 0 && html`<p class="quiet">And ${counted(untold, 'further step')}, among <a href="#messages">the messages</a>.</p>`}</div>
 </div>
+${remarks.length > 0 && html`<div class="remarks"><h2>Also on the record</h2>${bullets(remarks)}</div>`}
 <div class="cautions"><h2>What the evidence leaves open</h2>
 ${bullets([...cautions, 'Anything done outside the recorded messages is not seen. This informs legal judgment, and does not replace it.'])}</div>
 </section>`

@@ -1,8 +1,10 @@
 // A bar for each principal, which opens the evidence behind it.
 import type { Interval, Receipt, VariableFinding } from '../../replay/attribution.js'
-import type { DutyFinding, PrincipalVerdict } from '../../verdict/verdict.js'
+import type { DutyFinding, Flag, PrincipalVerdict } from '../../verdict/verdict.js'
+import { REPORT_LIMITS } from '../limits.js'
 import { ranked } from '../model/summary.js'
-import { counted, FINDINGS, FLAGS, inSentence, intervalOf, meaningOf, sentence, shareOf } from '../model/wording.js'
+import { FINDINGS, FLAGS, inSentence, intervalOf, meaningOf, sentence, shareOf } from '../model/wording.js'
+import { counted } from '../words.js'
 import { bullets, type Content, definitions, html, type Markup } from './markup.js'
 import { badge, cappedList, links, section, tags, told, type View } from './view.js'
 
@@ -37,7 +39,7 @@ function bar({ lower, upper }: Interval): Markup {
   // The least grade above 0 must still be seen.
   const width = (grade: Interval['lower']): string =>
     grade === '0' ? '0' : `${Math.max(1, shareOf(grade) * 100).toFixed(1)}%`
-  return html`<svg class="bar" width="100%" height="14" aria-hidden="true"><rect class="track" width="100%" height="14"/><rect class="range" width="${width(upper)}" height="14"/><rect class="sure" width="${width(lower)}" height="14"/></svg>`
+  return html`<svg class="bar" width="100%" height="14" aria-hidden="true"><rect class="track" width="100%" height="14"/>${lower !== upper && html`<rect class="range" width="${width(upper)}" height="14"/>`}<rect class="sure" width="${width(lower)}" height="14"/></svg>`
 }
 
 function dutiesLine({ duties }: PrincipalVerdict): string {
@@ -66,14 +68,7 @@ function behind(each: PrincipalVerdict, view: View): Markup {
     ['Duties', bullets(duties.map((duty) => dutyPoint(duty, each, view)))],
     ['Its conduct', cappedList(own, (variable) => conductPoint(variable, view))],
     ['Replay receipt', cappedList(shown, (receipt) => receiptPoint(receipt, view))],
-    [
-      'Flags',
-      bullets(
-        each.notes.map(
-          ({ flag, reason, messages }) => html`<b>${FLAGS[flag]}.</b> ${sentence(reason)} ${links(view, messages)}`,
-        ),
-      ),
-    ],
+    ['Flags', bullets(each.flags.map((flag) => flagPoint(flag, each, view)))],
     ['On the word of', each.reporters.join(', ')],
     ['Rests on', links(view, each.witnesses)],
   ])
@@ -93,6 +88,13 @@ function dutyPoint(
   return html`<b>${result[status]}:</b> “${text}” <span class="quiet">(${duty}, ${basis === 'specification' ? 'by specification' : 'as a reasonable agent would'})</span>
 ${cappedList(own, ({ reason, witnesses }) => html`${sentence(reason)} Shown by ${links(view, witnesses)}.`)}
 ${cappedList(doubts, ({ reason, messages }) => html`${sentence(reason)} ${links(view, messages)}`)}`
+}
+
+function flagPoint(flag: Flag, { notes }: PrincipalVerdict, view: View): Markup {
+  const own = notes.filter((note) => note.flag === flag)
+  const reasons = [...new Set(own.map(({ reason }) => sentence(reason)))].slice(0, REPORT_LIMITS.named)
+  const messages = [...new Set(own.flatMap((note) => note.messages))]
+  return html`<b>${FLAGS[flag]}.</b> ${reasons.join(' ')} ${messages.length > 0 && html`See ${links(view, messages)}.`}`
 }
 
 function conductPoint(variable: VariableFinding, view: View): Markup {

@@ -5,7 +5,8 @@ import { clipped, spanOf } from '../model/wording.js'
 import { html, type Markup } from './markup.js'
 import { classesOf, scrolling, section, type View } from './view.js'
 
-const [NAMES, LANE, TOP, WIDTH, LEAST_COLUMN] = [180, 50, 28, 980, 56]
+const [NAMES, LANE, TOP, WIDTH] = [180, 50, 28, 980]
+const COLUMN = { least: 56, most: 76 } as const
 /** A gap takes this many columns, to hold its words. */
 const GAP_COLUMNS = 2
 
@@ -19,7 +20,7 @@ export function timeline(view: View): Markup {
     columns += step.kind === 'omission' ? GAP_COLUMNS : 0
     places.set(step, columns++)
   }
-  const column = Math.max(LEAST_COLUMN, Math.floor((WIDTH - NAMES) / columns))
+  const column = Math.max(COLUMN.least, Math.min(COLUMN.most, Math.floor((WIDTH - NAMES) / columns)))
   const [width, height] = [NAMES + columns * column, TOP + lanes.length * LANE]
   const xOf = (step: Step): number => NAMES + ((places.get(step) ?? 0) + 0.5) * column
   const yOf = (principal: string): number => TOP + lanes.indexOf(principal) * LANE + 18

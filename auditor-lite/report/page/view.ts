@@ -58,5 +58,5 @@ export function section(id: string, title: string, lead: Content, body: Content)
 
 /** A picture keeps its size on a narrow screen, and scrolls by touch or by key. */
 export function scrolling(label: string, picture: Markup): Markup {
-  return html`<div class="scroll" tabindex="0" role="group" aria-label="${label}">${picture}</div>`
+  return html`<p class="sideways">Scroll sideways for the rest ↔</p><div class="scroll" tabindex="0" role="group" aria-label="${label}">${picture}</div>`
 }

@@ -1,6 +1,8 @@
 // A watcher's state, drawn.
-import { clockOf, counted, dateOf, sentence } from '../../../auditor-lite/report/model/wording.js'
+
+import { clockOf, dateOf, sentence } from '../../../auditor-lite/report/model/wording.js'
 import { type Content, html, type Markup } from '../../../auditor-lite/report/page/markup.js'
+import { counted } from '../../../auditor-lite/report/words.js'
 import { fingerprintOf } from '../../../protocol/registry/founding.js'
 import { type Alert, isFinding, type KeeperView, type SealView, type WatchState } from '../state.js'
 

@@ -38,7 +38,7 @@ function ruleOnMessage(duty: ConductDuty, entry: SealedEntry, message: unknown, 
   const facts = inputs.concat(frontier, earlier)
   const missing = missingIn(facts)
   if (missing.length > 0) return forMissing(missing)
-  const hole = looksBack(duty) && recall.holeBefore(entry)
+  const hole = (looksBack(duty) && recall.holeBefore(entry)) || (reads.has('inputs') && recall.holeInInputs(entry))
   if (hole) return hole
 
   const scope = { message, inputs: viewsOf(inputs), frontier: viewsOf(frontier), earlier: viewsOf(earlier) }

@@ -110,6 +110,12 @@ export class Conduct {
     return cites.flatMap((index) => this.all.entries.get(index) ?? [])
   }
 
+  /** False for a message at the edge of what was read, whose `inputsOf` would then lack some. */
+  showsInputsOf({ cites }: SealedEntry): boolean {
+    const { changes } = this.dossier.registry
+    return cites.every((cited) => this.all.entries.has(cited) || changes.some(({ index }) => index === cited))
+  }
+
   /** Whether a message belongs to the incident. Neither a false time nor a slow keeper takes one out of it. */
   isInIncident({ index, time, sealedAt }: SealedEntry): boolean {
     const { past, from, outcome } = this.dossier

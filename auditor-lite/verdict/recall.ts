@@ -100,6 +100,12 @@ export class Recall {
     return [...this.unheardSince(since), ...putOff].filter(({ time }) => time >= since && time <= message.time)
   }
 
+  /** Why what this message cites is not known whole, if it is not. */
+  holeInInputs(message: SealedEntry): Result | undefined {
+    if (this.conduct.showsInputsOf(message)) return undefined
+    return doubted('gap', 'the message cites what lies before the window that the audit read', [message])
+  }
+
   /** Why the principal's history up to this message is not known whole, if it is not. */
   holeBefore(message: SealedEntry): Result | undefined {
     const since = message.time - this.lookBack

@@ -140,3 +140,18 @@ test('deleting the event that ends a duty’s time does not put the dutiful halt
   incident.delete(entry)
   expect(await supervisor()).toBe('undetermined 0..1 degraded')
 })
+
+test('an old relay, which only a duty’s reading brings in, is not judged without what it cites', async () => {
+  const incident = new Incident({
+    duties: [{ name: 'relay', binds: [A, SUPERVISOR], use: 'faithful-relay' }],
+    principals: [A, B, SENSOR, SUPERVISOR],
+    changes: [{ type: 'reporters', actuator: 'unit', names: [SENSOR] }],
+  })
+  const old = incident.command(A, 200, { speed: 1 }, { cites: [incident.command(B, 100, { speed: 1 })] })
+  incident.command(SUPERVISOR, 40_000, { speed: 1 }, { cites: [old] })
+  const motion = incident.command(B, 40_100, { speed: 2 })
+  incident.report(SENSOR, 40_200, {}, { cites: [motion], effect: { actuator: 'unit', state: { speed: 2 } } })
+  incident.harm(41_000, [motion])
+  incident.heartbeat(SENSOR, 41_100)
+  expect((await incident.judge(A)).breaches).toEqual([])
+})

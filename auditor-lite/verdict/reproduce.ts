@@ -10,7 +10,7 @@ import { lateEntries } from '../record/late-entries.js'
 import { openRecord, type RecordOptions } from '../record/open-record.js'
 import type { SealedEntry } from '../record/sealed-record.js'
 import type { LogSource } from '../record/source.js'
-import { checkTrials, trialsSchema } from '../replay/check-trials.js'
+import { checkTrials, receiptsSchema, trialsSchema } from '../replay/check-trials.js'
 import type { ReplayStack } from '../replay/stack.js'
 import { caseSchema } from './case.js'
 import { type Difference, differences } from './differences.js'
@@ -26,6 +26,7 @@ const claimSchema = z.looseObject({
   standard: z.looseObject({ text: z.string(), registered: z.unknown() }).nullable(),
   stack: z.looseObject({ name: z.string(), kind: z.string() }).nullable(),
   trials: trialsSchema,
+  receipts: receiptsSchema,
 })
 export type Claim = z.infer<typeof claimSchema>
 
@@ -59,10 +60,10 @@ export async function replayBundle(
   const recorded = stack?.kind === 'hosted' ? claim.trials : undefined
   const record = await openRecord(network, bundle.sources, { checkpoint: pinOf(claim.case.checkpoint) })
   const audited = await auditWithEvidence(record, { ...claim.case, placeOf: () => name }, stack, { standard, recorded })
-  const { digest } = audited.verdict
+  const { digest, variables } = audited.verdict
   const found = differences(coveredBy(claim), coveredBy(audited.verdict))
   if (claim.digest !== digest) found.push({ path: 'digest', claimed: claim.digest, recomputed: digest })
-  const disagreements = stack ? await checkTrials(audited.question, claim.trials) : []
+  const disagreements = stack ? await checkTrials(audited.question, claim.trials, claim.receipts, variables) : []
   const reproduced = found.length === 0 && disagreements.length === 0
   return { ...audited, reproduced, claimedDigest: claim.digest, differences: found, disagreements }
 }

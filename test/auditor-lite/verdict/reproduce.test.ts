@@ -106,6 +106,38 @@ describe('a bundle', () => {
     })
   })
 
+  test.each([
+    ['half of the cause', ({ cause }) => ({ cause: cause.slice(0, 1) })],
+    ['a higher grade', () => ({ grade: '1' })],
+    ['the rival left out of the run', ({ cause }) => ({ cause: cause.slice(0, 1), without: cause.slice(1) })],
+  ])('whose trials are true, and whose receipt has %s, is not reproduced', async (_, edit) => {
+    const incident = redundancy().incident.close()
+    const bytes = await doctored(incident, ({ receipts }) => Object.assign(receipts[0], edit(receipts[0])))
+    expect(await replayed(incident, bytes)).toMatchObject({
+      reproduced: false,
+      disagreements: [expect.stringContaining('receipt 1')],
+    })
+  })
+
+  test('whose samples each lie within their error, and together invent a cause, is not reproduced', async () => {
+    const incident = new Incident()
+    incident.harm(900, [incident.command(A, 100, { speed: 2 })])
+    const harming = (intact, flipped) => {
+      const open = async (scene) => {
+        const session = await citationStack.open(scene)
+        const run = async (change) =>
+          change.sample < (change.flipped.length > 0 ? flipped : intact)
+            ? session.run({ ...change, flipped: [] })
+            : { observations: [] }
+        return { ...session, run }
+      }
+      return { ...citationStack, kind: 'hosted', open } as const
+    }
+    const { bundle, verdict } = await bundled(incident.close(), {}, harming(135, 65))
+    expect(of(verdict, A).finding).toBe('culpable')
+    expect(await replayed(incident, bundle, harming(100, 100))).toMatchObject({ reproduced: false, differences: [] })
+  })
+
   test('from a hosted stack replays on its recorded samples, and says when new ones disagree', async () => {
     const hosted = { ...citationStack, kind: 'hosted' } as const
     const incident = redundancy().incident.close()

@@ -19,6 +19,13 @@ export const OFFENCES: Readonly<Record<Equivocation['kind'], string>> = {
 
 export const LACKS = { bodies: 'this copy lacks the message', payloads: 'this copy lacks the payload' } as const
 
+export const RIVAL_TREE = 'it shows a tree that conflicts with the longest seal'
+
+/** Of what was found in reading a bundle, the first fault of the bundle itself. To carry both sides of a fork is none. */
+export function damageIn({ suspect }: RecordFindings): SuspectFinding | undefined {
+  return suspect.find(({ source, reason }) => source !== undefined && reason !== RIVAL_TREE)
+}
+
 export class Findings {
   /** How many findings are past the limit, and so counted but not listed. */
   unlisted = 0

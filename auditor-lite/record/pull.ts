@@ -10,7 +10,7 @@ import { Branch } from './branch.js'
 import { conflictsWith } from './conflict.js'
 import { Copies } from './copies.js'
 import { Copy, silenceOf } from './copy.js'
-import type { Findings } from './findings.js'
+import { type Findings, RIVAL_TREE } from './findings.js'
 import { RECORD_LIMITS } from './limits.js'
 import { ProvedTree } from './proved-tree.js'
 import type { CopyState } from './sealed-record.js'
@@ -65,7 +65,7 @@ export async function pull(network: Network, sources: readonly LogSource[], find
     )
     if (conflicts.length === 0) continue
     for (const proof of conflicts) findings.equivocation(proof, main.branch.registry)
-    findings.suspect({ source: copy.name, reason: 'it shows a tree that conflicts with the longest seal' })
+    findings.suspect({ source: copy.name, reason: RIVAL_TREE })
     if (unplaced.has(copy) && (await hasQuorum(main, copy))) unreadForks.push(copy)
   }
   await gatherProofs(main.branch, copies, findings)

@@ -2,9 +2,9 @@
 import { fromBase64 } from '../../protocol/encoding/bytes.js'
 import { isPlainObject } from '../../protocol/encoding/value.js'
 import { IntegrityError } from '../../protocol/errors.js'
-import { openBundle } from '../record/bundle.js'
+import { damageIn } from '../record/findings.js'
 import { digestOf } from '../verdict/digest.js'
-import { type Recomputed, readSheet, type Sheet } from './model/sheet.js'
+import { openEvidence, type Recomputed, readSheet, type Sheet } from './model/sheet.js'
 
 /**
  * Throws at the first thing that fails.
@@ -12,13 +12,13 @@ import { type Recomputed, readSheet, type Sheet } from './model/sheet.js'
  */
 export async function checkEvidence(bundle: string, recomputed: Recomputed): Promise<Sheet> {
   const { verdict } = recomputed
-  const opened = await openBundle(fromBase64(bundle, 'the evidence'), 'the evidence')
+  const opened = await openEvidence(fromBase64(bundle, 'the evidence'))
   const claim = isPlainObject(opened.contents) && opened.contents.verdict
   const isClaimed = isPlainObject(claim) && claim.digest === verdict.digest && opened.network.id === verdict.network
   if (!isClaimed || digestOf(verdict) !== verdict.digest) fail('the verdict is not the one that the evidence came with')
 
   const sheet = await readSheet(opened, recomputed)
-  const damaged = sheet.findings.suspect.find(({ source }) => source !== undefined)
+  const damaged = damageIn(sheet.findings)
   if (damaged)
     fail(`${damaged.index === undefined ? 'the evidence' : `message ${damaged.index}`} is damaged: ${damaged.reason}`)
   const reported = new Set(verdict.missing.map(({ id }) => id))

@@ -25,7 +25,14 @@ export function recomputedOf(
   const unread = [...known.values()].flatMap(({ id, index }) =>
     named.has(id) && !evidence.items.has(index) ? index : [],
   )
-  return { verdict, omissions: question.omissions, read: [...evidence.items.keys()], unread, ...origin }
+  // The suspect list may name the bundle's path. The page finds its own.
+  return {
+    verdict: { ...verdict, suspect: [] },
+    omissions: question.omissions,
+    read: [...evidence.items.keys()],
+    unread,
+    ...origin,
+  }
 }
 
 export async function reportHtml(sheet: Sheet, audit: Audit, bundle: Uint8Array, assets: Assets): Promise<string> {

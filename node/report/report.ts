@@ -3,7 +3,7 @@ import { extname } from 'node:path'
 import { reportCsv } from '../../auditor-lite/report/csv.js'
 import { recomputedOf, reportHtml } from '../../auditor-lite/report/incident-report.js'
 import { reportMarkdown } from '../../auditor-lite/report/markdown.js'
-import { readSheet } from '../../auditor-lite/report/model/sheet.js'
+import { openEvidence, readSheet } from '../../auditor-lite/report/model/sheet.js'
 import { replayText } from '../../auditor-lite/report/replay-text.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { InputError, IntegrityError } from '../../protocol/errors.js'
@@ -37,7 +37,7 @@ export async function reportCommand(file: string, options: ReportOptions): Promi
 
 /** Throws unless the bundle's evidence gives the bundle's verdict. */
 export async function makeReport(file: string, options: ReportOptions): Promise<{ text: string; digest: Hex }> {
-  const { bytes, bundle, replayed, damage } = await reproduceFile(file, options)
+  const { bytes, replayed, damage } = await reproduceFile(file, options)
   if (!replayed.reproduced || damage) {
     if (!replayed.reproduced) progress(replayText(replayed, null))
     const cause = replayed.reproduced ? `is damaged (${damage?.reason})` : 'does not give the verdict that it claims'
@@ -51,7 +51,7 @@ export async function makeReport(file: string, options: ReportOptions): Promise<
     stackFlag: stackFlagOf(options),
     takenOnTrust: options.network === undefined,
   })
-  const sheet = await readSheet(bundle, recomputed)
+  const sheet = await readSheet(await openEvidence(bytes), recomputed)
   const formats = {
     html: async () => reportHtml(sheet, replayed, bytes, await assetsOf('report')),
     markdown: () => reportMarkdown(sheet),

@@ -1,5 +1,6 @@
 // A bundle's file, its verdict recomputed with the network and the stack that the reader names.
-import { type Bundle, openBundle } from '../../auditor-lite/record/bundle.js'
+import { openBundle } from '../../auditor-lite/record/bundle.js'
+import { damageIn } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import type { SuspectFinding } from '../../auditor-lite/record/sealed-record.js'
 import { claimOf, type Reproduction, replayBundle } from '../../auditor-lite/verdict/reproduce.js'
@@ -12,7 +13,6 @@ import { chooseStack, type StackOptions } from '../stacks/choose.js'
 
 export interface ReproducedFile {
   readonly bytes: Uint8Array
-  readonly bundle: Bundle
   readonly network: Network
   readonly replayed: Reproduction
   /** A fault of the bundle itself. What it honestly reports of the record is reproduced, and is no such fault. */
@@ -40,9 +40,8 @@ export async function reproduceFile(
   const replayed = await replayBundle(network, bundle, stack, file)
   return {
     bytes,
-    bundle,
     network,
     replayed,
-    damage: replayed.verdict.suspect.find(({ source }) => source !== undefined),
+    damage: damageIn(replayed.verdict),
   }
 }

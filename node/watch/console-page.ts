@@ -13,7 +13,7 @@ const BODY = html`<header><p class="brand"><b>AUDITA</b> Network console</p>
 <section><h2>Keepers</h2><div id="keepers"></div></section>
 <section><h2>Alerts</h2><div id="alerts"></div></section>
 <section><h2>Who cosigned</h2>
-<p class="lead">The seals that this watcher saw, newest first. A quorum is enough, so a keeper that was a moment late leaves a blank, and that is no fault.</p>
+<p class="lead">The seals that this watcher saw, newest first; it does not see those between two of its rounds. A quorum is enough, so a keeper that was a moment late leaves a blank, and that is no fault.</p>
 <div id="seals" class="scroll" tabindex="0" role="group" aria-label="Cosignatures"></div></section>
 <section><h2>Find a message</h2>
 <form id="search" role="search"><label for="query">Its full id, or its author’s name</label>

@@ -104,6 +104,19 @@ test('equivocation: the signer is named, and the findings stand', async () => {
   expect(await page.innerText('h1')).toBe('vendor-a/planner and vendor-b/planner are culpable')
 })
 
+test('a fork by a quorum is reported with its signers, and what only one side holds is suspect', async () => {
+  const { page } = await open('fork')
+  expect(await page.innerText('.remarks')).toContain('insurer, operator, vendor-a and vendor-b signed two conflicting')
+  expect(await page.locator('#graph .is-suspect').count()).toBe(2)
+  expect(await page.content()).not.toContain(folder)
+})
+
+test('a stack with no floor plan has the rest of the page', async () => {
+  const { page } = await open('pipeline', PHONE)
+  expect(await page.innerText('h1')).toBe('Nobody is found culpable')
+  expect([await page.locator('#floor').count(), await page.locator('#graph .as-cause').count()]).toEqual([0, 2])
+})
+
 test('a forged copy is marked suspect, on no more than the word of the exporter', async () => {
   const { page } = await open('forgery')
   expect(await page.textContent('#graph .is-suspect')).toContain('suspect copy')

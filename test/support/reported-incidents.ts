@@ -5,6 +5,9 @@ import { packBundle, packParts } from '../../auditor-lite/record/bundle-writer.j
 import { auditAndBundle } from '../../auditor-lite/verdict/bundled.js'
 import { chooseStack } from '../../node/stacks/choose.js'
 import { parseNote } from '../../protocol/tlog/note.js'
+import { MemoryCast } from '../../simulations/memory-cast.js'
+import { SCENARIOS } from '../../simulations/scenarios.js'
+import { dataFile, problemLine } from './problems.js'
 import { flipped, frozen, playedIncident, withSlots, writeFounding } from './sealed-logs.js'
 import { command, harm, stage, took } from './staged-incident.js'
 
@@ -16,14 +19,14 @@ async function audited(log, incident, sources = [log]) {
   return { log, ...(await auditAndBundle(log.network, sources, incident, await chooseStack({}, incident.stack))) }
 }
 
-export async function scenarioAudit(name: string) {
+async function scenarioAudit(name: string) {
   const { log, incident } = await playedIncident(name)
   return audited(log, incident)
 }
 
 const STAGED_CASE = { format: 'audita-case/1', outcome: { kind: 'safety', predicate: '"harm" in report.state' } }
 
-export const SPECIAL_AUDITS = {
+const SPECIAL_AUDITS = {
   async deletion() {
     const { log, incident, keyCommands } = await playedIncident()
     log.bodies.delete(log.indexOf(keyCommands[0]))
@@ -43,13 +46,17 @@ export const SPECIAL_AUDITS = {
     }
     return audited(log, incident, [log, frozen(rival, 'two-faced', rival.checkpoint(['vendor-b']))])
   },
+  async pipeline() {
+    const cast = new MemoryCast()
+    const { incident } = await SCENARIOS.gsm8k.play(cast, { data: dataFile(problemLine(7, 12, 7)) })
+    return audited(cast.log, incident)
+  },
   /** A quorum has sealed two histories, and each holds a command that the other does not. */
   async fork() {
     const [{ log, incident }, { log: rival }] = [await playedIncident(), await playedIncident()]
-    const { verdict } = await audited(log, incident)
     for (const [i, each] of [log, rival].entries()) {
       const cites = [each.registry.mandates.at('operator/scheduler', Number.POSITIVE_INFINITY).since.id]
-      each.send('operator/scheduler', { kind: 'command', cites, payload: i }, verdict.harm.time - 1)
+      each.send('operator/scheduler', { kind: 'command', cites, payload: i }, each.time + 1)
       each.seal()
     }
     return audited(log, incident, [log, frozen(rival, 'rival')])

@@ -3,7 +3,7 @@
 import { z } from 'zod'
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import type { Network } from '../../../protocol/registry/founding.js'
-import type { Bundle } from '../../record/bundle.js'
+import { type Bundle, openBundle } from '../../record/bundle.js'
 import { principalOf } from '../../record/custody.js'
 import { openRecord } from '../../record/open-record.js'
 import type { Item, RecordFindings, SealedEntry, SuspectFinding } from '../../record/sealed-record.js'
@@ -48,6 +48,11 @@ const allegedSchema = z.object({
     suspect: z.array(z.object({ reason: z.string(), source: z.string().optional(), id: z.string().optional() })),
   }),
 })
+
+/** Findings name their source, so every reader gives the bundle one name, which is not that of its file. */
+export function openEvidence(bytes: Uint8Array): Promise<Bundle> {
+  return openBundle(bytes, 'the evidence')
+}
 
 export async function readSheet({ network, sources, contents }: Bundle, recomputed: Recomputed): Promise<Sheet> {
   const { verdict, read, unread } = recomputed

@@ -1,4 +1,5 @@
 // The incident as steps: each message and each omission, with what the verdict made of it and how much it matters.
+import { FORKED } from '../../record/fork.js'
 import { REPORT_LIMITS } from '../limits.js'
 import { facilityWords } from './facility-words.js'
 import type { Exhibit, Sheet } from './sheet.js'
@@ -101,7 +102,7 @@ function roleOf({ verdict, variables }: Sheet, id: string): Role {
 function messageStep(exhibit: Exhibit, sheet: Sheet, ids: ReadonlyMap<number, string>): Told {
   const { entry, principal, item } = exhibit
   const { id, index, kind, time } = entry
-  const isForked = item?.state === 'missing' && item.cause === 'forked'
+  const isForked = sheet.findings.suspect.some((each) => each.id === id && each.reason === FORKED)
   const after = entry.cites.flatMap((cited) => ids.get(cited) ?? [])
   const standing = isForked ? 'suspect' : (item?.state ?? 'sealed')
   const sources = [...new Set(after.map((cited) => sheet.exhibits.get(cited)?.principal ?? ''))]
@@ -131,11 +132,11 @@ function deedOf({ entry: { kind, to }, item }: Exhibit, sources: readonly string
   const { effect } = item.message
   if (effect) {
     const words = isFacility ? facilityWords(kind, effect) : undefined
-    if (kind === 'command') return `ordered ${words ?? effectText(effect)}`
+    if (kind === 'command') return words ? `ordered ${words}` : `sent a command${recipients} for ${effectText(effect)}`
     if (effect.state === null) return `reported${recipients} that an order to ${effect.actuator} took no effect`
     return `reported${recipients} ${words ?? `on ${effectText(effect)}`}`
   }
-  return `sent a ${kind}${recipients}${item.payload === null ? '' : `: “${clipped(brief(item.payload), 120)}”`}`
+  return `sent a ${kind}${recipients}${item.payload === null ? '' : ` (${clipped(brief(item.payload), 120)})`}`
 }
 
 function omissionSteps({ omissions, exhibits }: Sheet): Told[] {

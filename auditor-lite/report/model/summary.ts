@@ -83,9 +83,11 @@ export function whyOf({ finding, provisional, reason, duties, breaches, flags }:
     case 'breach-only':
       return `Did not cause the harm, but breached the duty ${quoted(breaches)}`
     case 'involved': {
-      const part = flags.includes('conduit') ? 'Only passed on what it was given' : 'A cause of the harm'
+      const part = flags.includes('conduit')
+        ? 'Only passed on what it was given, which breached no duty.'
+        : 'A cause of the harm, by conduct that breached no duty.'
       const beside = breaches.length > 0 ? ` Apart from that, breached ${quoted(breaches)}` : ''
-      return `${part}, by conduct that breached no duty.${framing}${beside}`
+      return `${part}${framing}${beside}`
     }
     case 'cleared':
       return 'Did not cause the harm, and breached no duty.'
@@ -134,6 +136,8 @@ export function cautionsOf({ verdict }: Sheet): string[] {
   return [
     certification.mismatch !== null && 'The replay does not match the record, so no cause is certified.',
     ...reservations.slice(0, REPORT_LIMITS.named).map(reservation),
+    missing.some(({ cause }) => cause === 'forked') &&
+      'The keepers sealed two histories. What only one of them holds counts as missing.',
     missing.length > 0 &&
       `${counted(missing.length, 'sealed message is', 'sealed messages are')} missing, signed by ${authors}. That does not show who lost or removed anything.`,
     ranged && `The degree of responsibility is known only as a range for ${ranged}.`,
@@ -145,8 +149,7 @@ export function cautionsOf({ verdict }: Sheet): string[] {
     isBlameless && 'No recorded order or omission caused the harm.',
     harm.declaredBy === 'case' &&
       'What counts as the harm was defined by whoever brought the case, and not by the standard.',
-    !window.closed &&
-      'The record was read soon after the harm, so messages about it could still have been sealed later.',
+    !window.closed && 'The record was read soon after the harm, so it may since have gained messages about it.',
   ].filter((caution): caution is string => Boolean(caution))
 }
 

@@ -45,8 +45,9 @@ export function clipped(text: string, most: number): string {
   return text.length > most ? `${text.slice(0, most - 1)}…` : text
 }
 
+/** A name or an address at its start keeps its case. */
 export function sentence(clause: string): string {
-  return `${clause[0]?.toUpperCase() ?? ''}${clause.slice(1)}${/[.!?]$/.test(clause) ? '' : '.'}`
+  return clause.replace(/^[a-z](?=[a-z]*(?: |$))/, (first) => first.toUpperCase()) + (/[.!?]$/.test(clause) ? '' : '.')
 }
 
 /** A claimed time can lie beyond any calendar. */
@@ -90,18 +91,18 @@ export function shareOf(grade: Interval['lower']): number {
 }
 
 export function effectText({ actuator, state }: Effect): string {
-  return `${actuator}: ${brief(state)}`
+  return `${actuator} (${brief(state)})`
 }
 
-/** A value in a few words: `set speed (speed 2400)`. */
+/** A value in a few words: `set speed, speed: 2400`. */
 export function brief(value: Value): string {
   const word = (each: unknown): string =>
     clipped(typeof each === 'string' ? each : JSON.stringify(each), BRIEF.characters)
   if (!isPlainObject(value)) return word(value)
   const verb = VERBS.find((name) => typeof value[name] === 'string')
-  const fields = Object.entries(value).flatMap(([name, each]) => (name === verb ? [] : `${word(name)} ${word(each)}`))
-  const rest = [...fields.slice(0, BRIEF.fields), ...(fields.length > BRIEF.fields ? ['…'] : [])].join(', ')
-  return verb ? `${word(value[verb]).replaceAll('_', ' ')}${rest && ` (${rest})`}` : rest
+  const fields = Object.entries(value).flatMap(([name, each]) => (name === verb ? [] : `${word(name)}: ${word(each)}`))
+  const lead = verb ? [word(value[verb]).replaceAll('_', ' ')] : []
+  return [...lead, ...fields.slice(0, BRIEF.fields), ...(fields.length > BRIEF.fields ? ['…'] : [])].join(', ')
 }
 
 export function valueText(value: Value): string {

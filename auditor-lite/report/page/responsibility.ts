@@ -17,7 +17,7 @@ const GATE: Readonly<Record<VariableFinding['gate']['result'], string>> = {
 }
 
 export function responsibility(view: View): Markup {
-  const lead = `How far each party caused the harm, from 0 to 1. A long bar is not fault: an ordinary, lawful order can be decisive. Nor are these shares of liability, and they need not add up to 1. A hatched stretch is what the evidence leaves open. Open a row for its evidence.`
+  const lead = `How far each party caused the harm, from 0 to 1. A long bar is not fault: an order that breaches no duty can be decisive. Nor are these shares of liability, and they need not add up to 1. A hatched stretch is what the evidence leaves open. Open a row for its evidence.`
   return section(
     'responsibility',
     'Responsibility',

@@ -51,7 +51,8 @@ function dot(step: Step, x: number, y: number): Markup {
   const { role, standing, breaches, kind, anchor } = step
   const notable = [
     role === 'harm' && 'HARM',
-    standing === 'missing' && 'missing',
+    (standing === 'missing' || standing === 'suspect') && standing,
+    role === 'gated' && 'gated out',
     breaches && 'BREACH',
     role === 'cause' && 'cause',
   ]

@@ -1,6 +1,6 @@
 // A watcher's state, drawn.
 
-import { clockOf, dateOf, sentence } from '../../../auditor-lite/report/model/wording.js'
+import { clockOf, dateOf } from '../../../auditor-lite/report/model/wording.js'
 import { type Content, html, type Markup } from '../../../auditor-lite/report/page/markup.js'
 import { counted } from '../../../auditor-lite/report/words.js'
 import { fingerprintOf } from '../../../protocol/registry/founding.js'
@@ -35,7 +35,7 @@ export function keepersOf({ keepers }: WatchState): Markup {
     const [, keeper = name, address] = /^(\S+) \((.*)\)$/.exec(name) ?? []
     const behind = lag === null ? 'Lag unknown' : lag === 0 ? 'No lag' : `${counted(lag, 'entry', 'entries')} behind`
     return html`<li class="${tone}"><h3>${keeper}</h3>${badge(sign, title)}<p>${behind}</p>
-<p class="quiet">${address && html`${address}<br>`}Since ${dateOf(since)}${reason && html`<br>${sentence(reason)}`}</p></li>`
+<p class="quiet">${address && html`${address}<br>`}Since ${dateOf(since)}${reason && html`<br>${reason}`}</p></li>`
   }
   return html`<ul class="cards">${keepers.map(card)}</ul>`
 }

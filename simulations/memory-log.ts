@@ -91,7 +91,7 @@ export class MemoryLog implements LogSource {
 
   /** Queues a motion by this keeper, endorsed by all the others if it needs a quorum. */
   enact(keeper: string, changes: readonly Change[]): Hex {
-    let motion = draftMotion(changes, this.time + MOTION_LIFETIME_MS, this.nextSalt())
+    let motion = this.registry.bind(draftMotion(changes, this.time + MOTION_LIFETIME_MS, this.nextSalt()))
     if (changes.some(needsQuorum)) {
       for (const { name } of this.registry.keepersAt(LATEST)) {
         if (name !== keeper) motion = endorse(motion, this.identity(name))

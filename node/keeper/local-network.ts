@@ -10,7 +10,7 @@ import { InputError, UnreachableError } from '../../protocol/errors.js'
 import { stakeholderOf } from '../../protocol/record/names.js'
 import { type Card, type Network, quorumOf } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
-import { type Change, draftMotion, endorse, needsQuorum } from '../../protocol/registry/motion.js'
+import { type Change, endorse, needsQuorum } from '../../protocol/registry/motion.js'
 import type { Member } from '../../protocol/registry/registry.js'
 import { KeeperLink } from '../client/keeper-link.js'
 import { readFoundingFile } from '../files/founding-file.js'
@@ -187,7 +187,7 @@ export class LocalNetwork {
     )
     const session = this.sessions.get(mover.signer.publicKey) ?? new Session(this.network, mover)
     this.sessions.set(mover.signer.publicKey, session)
-    let motion = draftMotion(changes, Date.now() + 2 * OPERATOR_LIMITS.waitMs)
+    let motion = await session.draft(changes, Date.now() + 2 * OPERATOR_LIMITS.waitMs)
     const keyFiles = changes.some(needsQuorum) ? await readdir(join(this.folder, 'keys')) : []
     for (const name of this.keepers.filter((name) => keyFiles.includes(`${name}.key`))) {
       motion = endorse(motion, await this.identity(name))

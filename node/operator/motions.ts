@@ -1,4 +1,4 @@
-// Propose, endorse and enact. The first two need no network, so a keeper's key can stay on a machine that has none.
+// Propose, endorse and enact. Endorsing needs no network, so a keeper's key can stay on a machine that has none.
 import type { Identity } from '../../protocol/crypto/signature.js'
 import { InputError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
@@ -42,7 +42,7 @@ export async function openSession(options: NetworkOptions): Promise<Session> {
 export async function propose(draft: Draft, options: NetworkOptions & { out: string; days: number }): Promise<void> {
   const session = await openSession(options)
   const { network } = session
-  const motion = draftMotion(await draft(session), Date.now() + options.days * DAY_MS)
+  const motion = await session.draft(await draft(session), Date.now() + options.days * DAY_MS)
   await writeMotionFile(options.out, network, motion, { replace: false })
   const next = `Written to ${options.out}. Keepers now run \`audita endorse\` on it, and the last of a quorum \`audita enact\`.`
   printMotion(options, options.out, network, motion, `${motionText(network, motion)}\n${next}`)

@@ -6,7 +6,7 @@ import { AuditaError, InputError, messageOf, UnreachableError } from '../../prot
 import type { Message } from '../../protocol/record/message.js'
 import type { Card, Network } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
-import { type Change, enact, type Motion } from '../../protocol/registry/motion.js'
+import { type Change, changesKeepers, draftMotion, enact, type Motion } from '../../protocol/registry/motion.js'
 import type { Registry, SealedChange } from '../../protocol/registry/registry.js'
 import { KeeperLink } from '../client/keeper-link.js'
 import { RegistryFollower, type SealedHead } from '../client/registry-follower.js'
@@ -66,6 +66,13 @@ export class Session {
     if (outcome.status === 'rejected') throw failureOfAll(outcome.reason.errors)
     const answered = await Promise.all(asked.map((answer) => answer.catch(() => undefined)))
     return this.links().filter(({ name }) => answered.includes(name))
+  }
+
+  /** Asks the keepers only for a change of keepers, which names the set that it changes. */
+  async draft(changes: readonly Change[], expires: number): Promise<Motion> {
+    const motion = draftMotion(changes, expires)
+    if (changesKeepers(motion)) await this.sync()
+    return this.registry.bind(motion)
   }
 
   /** Returns once the motion is sealed and has taken hold. */

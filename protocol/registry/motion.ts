@@ -63,6 +63,8 @@ export const motionSchema = z.strictObject({
   nonce: z.string().regex(/^[0-9a-f]{32}$/),
   /** Endorsements do not keep: the motion is void in an epoch later than this time. */
   expires: z.int().min(0).max(LIMITS.time),
+  /** On a motion that changes the keepers: the id of the set that it changes. */
+  keepers: hex32Schema.optional(),
   endorsements: z
     .array(z.strictObject({ keeper: keeperNameSchema, signature: z.string().regex(/^[0-9a-f]{128}$/) }))
     .max(2 * LIMITS.keepers),
@@ -74,6 +76,10 @@ const tagged = domain('motion')
 
 export function needsQuorum({ type }: Change): boolean {
   return endorsedChanges.some((schema) => schema.shape.type.value === type)
+}
+
+export function changesKeepers({ changes }: Pick<Motion, 'changes'>): boolean {
+  return changes.some(({ type }) => type === 'add-keeper' || type === 'remove-keeper' || type === 'rotate-keeper')
 }
 
 export function draftMotion(changes: readonly Change[], expires: number, nonce: Uint8Array = randomBytes(16)): Motion {
@@ -130,6 +136,6 @@ export function checkKeys(motion: Motion): Motion {
   return motion
 }
 
-function signedBytes(network: Hex, { changes, nonce, expires }: Motion): Uint8Array {
-  return tagged(encodeCbor([fromHex(network), changes, nonce, expires]))
+function signedBytes(network: Hex, { changes, nonce, expires, keepers }: Motion): Uint8Array {
+  return tagged(encodeCbor([fromHex(network), changes, nonce, expires, keepers ?? null]))
 }

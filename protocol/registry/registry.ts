@@ -1,14 +1,18 @@
 // Who may sign, and under which rules, in every epoch: the founding file with the chain of changes applied.
 import type { Equivocation } from '../agreement/equivocation.js'
+import { domain, sha256Hex } from '../crypto/hash.js'
 import { compareText, type Hex } from '../encoding/bytes.js'
+import { encodeCbor } from '../encoding/cbor.js'
 import type { Value } from '../encoding/value.js'
 import { AuditaError, InputError, IntegrityError } from '../errors.js'
 import type { ChangeLeaf } from '../record/leaf.js'
 import { isSignedBy, type Message } from '../record/message.js'
 import { type Card, type Network, quorumOf } from './founding.js'
 import { type Enactment, History, LATEST, type Term } from './history.js'
-import { checkKeys, isEndorsedBy, motionId, motionIn, needsQuorum } from './motion.js'
+import { changesKeepers, checkKeys, isEndorsedBy, type Motion, motionId, motionIn, needsQuorum } from './motion.js'
 import { applyChange, refuse, STANDARD, type Write } from './rules.js'
+
+const taggedKeepers = domain('keepers')
 
 export interface Member {
   readonly key: Hex
@@ -66,6 +70,16 @@ export class Registry {
   keepersAt(epoch: number): Card[] {
     const cards = [...this.keepers.allAt(epoch).values()].map(({ value }) => value)
     return cards.sort((a, b) => compareText(a.name, b.name))
+  }
+
+  /**
+   * Ties a motion that changes the keepers to the set as it now is; call it before anyone endorses. Otherwise a
+   * made-up log could replay the real removals, leave out the additions, and end with one keeper as its quorum.
+   */
+  bind(motion: Motion): Motion {
+    if (!changesKeepers(motion)) return motion
+    const set = this.keepersAt(LATEST).map(({ name, key }) => [name, key])
+    return { ...motion, keepers: sha256Hex(taggedKeepers(encodeCbor(set))) }
   }
 
   standardAt(epoch: number): Term<RegisteredStandard> | undefined {
@@ -155,6 +169,9 @@ export class Registry {
       if (sealedAt > motion.expires) refuse('the motion has expired')
       const id = motionId(network, motion)
       if (this.motions.at(id, LATEST)) refuse('the motion has been enacted already')
+      if (this.bind(motion).keepers !== motion.keepers) {
+        refuse('the keepers have changed since the motion was proposed; propose it again')
+      }
 
       const since: Enactment = { index, id: message.id, epoch, sealedAt, by: message.author, endorsers }
       const write: Write = (history, name, value) => undo.push(history.set(name, value, since))

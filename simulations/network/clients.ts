@@ -1,5 +1,6 @@
 // Principals and operators. Unlike a real client they never send again what a keeper has accepted, so that each
 // message rests on one keeper's promise.
+
 import type { Outcome } from '../../keeper/answers.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { LIMITS } from '../../protocol/limits.js'
@@ -12,6 +13,7 @@ import {
   signNext,
 } from '../../protocol/record/stream.js'
 import { type Change, draftMotion, enact, endorse, needsQuorum } from '../../protocol/registry/motion.js'
+import { Registry } from '../../protocol/registry/registry.js'
 import type { Host } from './host.js'
 import type { World } from './world.js'
 
@@ -38,9 +40,10 @@ export class Clients {
     return this.motion(AUTHORS.map((name) => ({ type: 'enrol', name, key: keyOf(name), role: 'principal' })))
   }
 
-  motion(changes: readonly Change[]): SignedDraft {
+  /** @param registry needed only for a second change of keepers */
+  motion(changes: readonly Change[], registry = new Registry(this.world.network)): SignedDraft {
     const { world } = this
-    let motion = draftMotion(changes, LIMITS.time, world.bytes(16))
+    let motion = registry.bind(draftMotion(changes, LIMITS.time, world.bytes(16)))
     const endorsers = changes.some(needsQuorum) ? world.network.keepers.filter(({ name }) => name !== MOVER) : []
     for (const { name } of endorsers) motion = endorse(motion, world.identity(name))
     const message = enact(motion, world.identity(MOVER), world.timeline.now)

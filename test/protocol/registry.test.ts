@@ -150,6 +150,16 @@ describe('changes that bind others', () => {
     expect(refusalOf('insurer', [enrol('insurer/p')])).toBe('insurer is not a keeper')
   })
 
+  test('a made-up log cannot replay a removal and leave out the addition before it', () => {
+    refusalOf('operator', [{ type: 'add-keeper', card: { ...log.network.keepers[0], name: 'new', key: keyOf('new') } }])
+    expect(refusalOf('operator', [{ type: 'remove-keeper', name: 'insurer' }])).toBeNull()
+    const removal = log.registry.changes[1].leaf
+    const madeUp = new Registry(log.network).apply(1, { ...removal, epoch: 1, previous: 0 })
+    expect(madeUp.refusal).toContain('the keepers have changed')
+    const unbound = endorsed([{ type: 'remove-keeper', name: 'new' }], ['vendor-a', 'vendor-b'])
+    expect(refusalOfMotion('operator', unbound)).toContain('the keepers have changed')
+  })
+
   test("an erasure is refused under a hold, which only the hold's keeper can release", () => {
     const erase = { type: 'erase', indexes: [1], reason: 'asked for' }
     refusalOf('insurer', [{ type: 'hold', name: 'claim', from: 0, to: null, reason: 'dispute' }])

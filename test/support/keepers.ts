@@ -30,7 +30,7 @@ export async function startKeepers(count = 4, limits = {}) {
       expect(standings.filter(({ status }) => status !== 'sealed')).toEqual([])
       return standings.map(({ index }) => index)
     },
-    enact: (...changes) => net.seal([clients.motion(changes)]),
+    enact: (...changes) => net.seal([clients.motion(changes, hosts[0].keeper.registry)]),
     report: (author = 'k0/a', draft = {}) => clients.sign(author, { kind: 'report', payload: 'reading', ...draft }),
     async until(holds) {
       expect(await timeline.until(holds, 120_000, 10), String(holds)).toBe(true)

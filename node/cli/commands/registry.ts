@@ -25,6 +25,7 @@ export function addRegistryCommands(program: Command): void {
   addProposals((usage, description, example, draft) =>
     reachingKeepers(declare(propose, usage, description, `propose ${example} --network network.json`))
       .option('--out <file>', 'where to write the motion', 'motion.json')
+      .option('--key <file>', "on a private network, a reader's or a keeper's key, to read the keepers or look up ids")
       .option('--days <days>', 'how long the motion stays good', wholeNumber, 7)
       .action(async function () {
         await (await motions()).propose((session) => draft(this, session), this.opts())
@@ -120,9 +121,7 @@ function addProposals(add: Declare): void {
       const indexes = await Promise.all(command.args.map((entry) => entryIndex(entry, session)))
       return [{ type: 'erase', indexes: [...new Set(indexes)], reason: command.opts().reason }]
     },
-  )
-    .requiredOption('--reason <text>', 'goes on the record')
-    .option('--key <file>', "on a private network, a reader's or a keeper's key, to look up ids")
+  ).requiredOption('--reason <text>', 'goes on the record')
   add(
     'changes <file>',
     'Make several changes together, from a JSON list.',

@@ -5,7 +5,6 @@ import { createStore } from '../../../node/keeper/data-folder.js'
 import { freePorts } from '../../../node/keeper/free-ports.js'
 import { Session } from '../../../node/operator/session.js'
 import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
-import { draftMotion } from '../../../protocol/registry/motion.js'
 import { testNetwork } from '../../support/network.js'
 import { until } from '../../support/until.js'
 
@@ -29,7 +28,7 @@ describe('a keeper that libp2p gets nowhere', () => {
     net.launch('port', { keeper })
     const operator = await net.identity('operator')
     const session = new Session(net.network, operator, keeper)
-    const enact = (change) => session.enact(draftMotion([change], Date.now() + 3_600_000), operator)
+    const enact = async (change) => session.enact(await session.draft([change], Date.now() + 3_600_000), operator)
     await enact({ type: 'add-keeper', card })
     await enact({ type: 'hold', name: 'after', from: 0, to: null, reason: 'a test' })
     expect(session.head.seal.cosigners).toEqual(['operator', 'port'])

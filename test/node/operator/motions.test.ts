@@ -20,7 +20,7 @@ const as = (keeper, ...args) => audita(...args, '--key', net.keyFile(keeper))
 const listing = async () => (await as('operator', 'registry', 'list')).json
 
 async function propose(...args) {
-  return (await audita('propose', ...args, '--out', path(`motion-${motions++}.json`))).json.file
+  return (await as('operator', 'propose', ...args, '--out', path(`motion-${motions++}.json`))).json.file
 }
 
 async function pass(file, endorsers = ['vendor-a', 'insurer']) {
@@ -93,7 +93,7 @@ describe('changing the registry from the command line', () => {
     await net.link('operator').submit([signed])
     const [{ index }] = (await net.link('operator', identity).lookup([id], 30_000)).results
     await as('insurer', 'registry', 'hold', 'claim', '--from', id, '--reason', 'open claim')
-    const file = await propose('erase', id, '--reason', 'personal data', '--key', net.keyFile('operator'))
+    const file = await propose('erase', id, '--reason', 'personal data')
     expect((await as('vendor-b', 'endorse', file, '--yes')).stderr).toContain(
       `Entry ${index} is a report by operator/camera`,
     )

@@ -17,6 +17,9 @@ import { Mender } from './mender.js'
 /** A keeper that lacks nothing that it knows of asks once in so many sync periods. */
 const IDLE_PERIODS = 5
 
+/** Keepers that are merely slow hold these already, and each copy that they must read makes them slower. */
+const RESENT_MESSAGES = 200
+
 export interface SyncParts {
   readonly pool: Pool
   readonly sealer: Sealer
@@ -112,7 +115,8 @@ export class Sync {
   /** Without this, a message whose gossip was lost would wait for the one keeper that holds it to propose. */
   private resend(): void {
     const { pool, evidence } = this.parts
-    const [oldest = []] = splitBatches([...pool.all()].filter((held) => pool.arrivalOf(held) <= this.resendUpTo))
+    const waiting = [...pool.all()].filter((held) => pool.arrivalOf(held) <= this.resendUpTo)
+    const [oldest = []] = splitBatches(waiting.slice(0, RESENT_MESSAGES))
     this.resendUpTo = pool.arrival
     this.context.wire.gossipMessages(oldest)
     evidence.resend()

@@ -1,6 +1,6 @@
 // The ports that need nothing but the running process.
 import { randomBytes } from '@noble/hashes/utils.js'
-import { verifySignature } from '../protocol/crypto/signature.js'
+import { verifyEach, verifySignature } from '../protocol/crypto/signature.js'
 import type { Ports } from './ports.js'
 
 const ignore = (): void => {}
@@ -15,7 +15,7 @@ export const localPorts: Omit<Ports, 'transport' | 'storage'> = {
   },
   verifier: {
     one: verifySignature,
-    many: async (checks) => checks.map(({ key, signature, signed }) => verifySignature(key, signature, signed)),
+    many: async (checks) => verifyEach(checks),
   },
   logger: { debug: ignore, info: ignore, warn: ignore, error: ignore },
   random: (length) => randomBytes(length),

@@ -1,5 +1,5 @@
 // All that a keeper takes from outside. A node gives it real ones, and the simulator virtual ones.
-import type { Verify } from '../protocol/crypto/signature.js'
+import type { SignatureCheck, Verify } from '../protocol/crypto/signature.js'
 import type { Hex } from '../protocol/encoding/bytes.js'
 
 export interface Clock {
@@ -35,11 +35,7 @@ export interface Storage {
   compact(from: string, to: string): Promise<void>
 }
 
-export interface SignatureCheck {
-  readonly key: Hex
-  readonly signature: Uint8Array
-  readonly signed: Uint8Array
-}
+export type { SignatureCheck }
 
 /** Both must follow the one signature rule of `verifySignature`. */
 export interface Verifier {

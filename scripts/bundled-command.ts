@@ -49,7 +49,6 @@ function build(folder: string): void {
     splitting: true,
     platform: 'node',
     format: 'esm',
-    keepNames: true,
     external: ['level', 'sodium-native'],
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
     logLevel: 'error',

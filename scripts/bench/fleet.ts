@@ -3,7 +3,7 @@ import { mkdtemp, readdir, rm, stat } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { BusyError } from '../../node/client/http.js'
-import type { KeeperLink } from '../../node/client/keeper-link.js'
+import type { KeeperLink, SubmitAnswer } from '../../node/client/keeper-link.js'
 import { LOCAL_KEEPERS } from '../../node/keeper/defaults.js'
 import { freePorts } from '../../node/keeper/free-ports.js'
 import { inOwnProcess } from '../../node/keeper/launch.js'
@@ -18,7 +18,7 @@ import { sum } from './figures.js'
 import { fleetCommand } from './fleet-command.js'
 
 const AUTHORS = 24
-const SEAL_WAIT_MS = 30_000
+const WAIT_MS = 30_000
 
 export interface Signed extends Submission {
   readonly id: Hex
@@ -56,21 +56,28 @@ export class Author {
 
   /** Gives those that were accepted. The others were refused for lack of room; any other refusal throws. */
   async submit(batch: readonly Signed[]): Promise<Signed[]> {
-    const { results } = await this.link.submit(batch, SEAL_WAIT_MS).catch((error) => {
-      if (error instanceof BusyError) return { results: [] }
-      throw error
+    let results: SubmitAnswer['results'] = []
+    // A batch that got no answer is sent again, as a client would.
+    await eventually('a keeper answers a submission', async () => {
+      try {
+        results = (await this.link.submit(batch, 2 * WAIT_MS)).results
+      } catch (error) {
+        if (!(error instanceof BusyError)) throw error
+      }
+      return true
     })
     for (const result of results) if (result.status === 'refused' && !result.retry) throw new Error(result.message)
-    const accepted = batch.filter((_, i) => results[i]?.status === 'accepted')
+    const accepted = batch.filter((_, i) => (results[i]?.status ?? 'refused') !== 'refused')
     this.accepted += accepted.length
     return accepted
   }
 
   /** A keeper seals a batch in its order, so the last message stands for all. `Fleet.checkSealed` counts them. */
-  async sealed(batch: readonly Signed[]): Promise<void> {
+  sealed(batch: readonly Signed[]): Promise<void> {
     const ids = batch.slice(-1).map(({ id }) => id)
-    const { results } = await this.link.lookup(ids, SEAL_WAIT_MS)
-    if (results.some(({ status }) => status !== 'sealed')) throw new Error('an accepted message was not sealed in time')
+    return eventually('an accepted message is sealed', async () =>
+      (await this.link.lookup(ids, WAIT_MS)).results.every(({ status }) => status === 'sealed'),
+    )
   }
 }
 

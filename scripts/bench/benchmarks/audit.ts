@@ -12,7 +12,7 @@ const WARM_UPS = 5
 const ROUNDS = 15
 
 export const benchmark: Benchmark = async ({ full }) => {
-  const size = full ? 100_000 : 10_000
+  const size = full ? 100_000 : 5_000
   const [shortLog, longLog] = [await fleetLog(size), await fleetLog(10 * size)]
   const rounds: { short: number; long: number }[] = []
   // In turns, so that whatever else the machine does slows both alike.

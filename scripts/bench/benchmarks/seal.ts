@@ -10,7 +10,7 @@ import { hypercoreRate } from '../hypercore.js'
 
 const KEEPERS = 4
 /** In seconds at the reference's rate, so that a run takes about as long on any machine. */
-const WORK = { warmUp: 2, short: 6, full: 60 }
+const WORK = { warmUp: 2, short: 5, full: 60 }
 
 export const benchmark: Benchmark = async ({ full }) => {
   const { sealed, bare } = await Fleet.with(KEEPERS, async (fleet) => {

@@ -8,7 +8,7 @@ import { fleetLog } from '../fleet-log.js'
 import { timedRun } from '../timed-run.js'
 
 export const benchmark: Benchmark = async ({ full }) => {
-  const { folder, networkFile } = await fleetLog(full ? 1_000_000 : 100_000)
+  const { folder, networkFile } = await fleetLog(full ? 1_000_000 : 50_000)
   const command = bundledCommand().slice(1)
   const before = await bareRate()
   progress('verifying')

@@ -22,10 +22,10 @@ export interface Breaches {
   readonly wants: Wants
 }
 
-/** The duties to ask, and whether each already held in an epoch. */
+/** The duties to ask, and whether each already held in an epoch, and at a time up to its seal. */
 export interface Roster {
   readonly standard: Standard
-  heldIn(duty: Duty, epoch: number): boolean
+  heldIn(duty: Duty, epoch: number, time: number): boolean
 }
 
 export function findBreaches(dossier: Dossier, roster: Roster): Breaches {
@@ -79,15 +79,21 @@ function assess(conduct: Conduct, { standard, heldIn }: Roster): Assessment {
     .map((duty) => {
       const rulings =
         duty.type === 'conduct' ? ruleOnConduct(duty, conduct, standard) : ruleOnResponses(duty, conduct, standard)
+      const heldFor = (entry: SealedEntry): boolean =>
+        heldIn(duty, entry.epoch, entry.time) || heldIn(duty, entry.epoch, conduct.signedNoSoonerThan(entry))
       const isRetroactive = ({ status, entry }: Ruling): boolean =>
-        status === 'breached' && entry !== undefined && !heldIn(duty, entry.epoch)
+        status === 'breached' && entry !== undefined && !heldFor(entry)
       return { duty, rulings: rulings.map((ruling) => (isRetroactive(ruling) ? unbound(ruling) : ruling)) }
     })
   return { conduct, duties }
 }
 
 function unbound({ id, entry, omission }: Ruling): Ruling {
-  const result = doubted('unbound', 'the message was sealed before this duty took force', entry ? [entry] : [])
+  const result = doubted(
+    'unbound',
+    'the message was signed or sealed before this duty took force',
+    entry ? [entry] : [],
+  )
   return { id, ...result, ...(omission && { omission: { ...omission, proved: false } }) }
 }
 

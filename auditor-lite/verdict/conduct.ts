@@ -62,6 +62,8 @@ export class Conduct {
   readonly received: readonly Reception[]
   /** What was sealed as sent to it, and that it never cited or acknowledged. */
   readonly unacknowledged: readonly SealedEntry[]
+  /** The same, of what foreign bridges attested for others. It counts only for a duty that names such a sender. */
+  readonly unacknowledgedHearsay: readonly SealedEntry[]
   private readonly places: ReadonlyMap<SealedEntry, number>
   private gaps: readonly Gap[] | undefined
 
@@ -86,10 +88,12 @@ export class Conduct {
     this.received = [...received.values()]
     // A foreign bridge's word must not unsettle the finding of a principal that signs for itself.
     const signsForItself = this.dossier.registry.members.ever(principal).length > 0
-    this.unacknowledged = addressed
+    const isHearsay = (entry: SealedEntry): boolean => signsForItself && isForeign(entry)
+    const ignored = addressed
       .filter((entry) => entry.kind !== 'receipt' && !received.has(entry.index) && !this.isOwn(entry))
-      .filter((entry) => !(signsForItself && isForeign(entry)))
       .sort((a, b) => a.index - b.index)
+    this.unacknowledged = ignored.filter((entry) => !isHearsay(entry))
+    this.unacknowledgedHearsay = ignored.filter((entry) => isHearsay(entry) && this.senderOf(entry) === entry.subject)
   }
 
   isOwn(entry: SealedEntry): boolean {
@@ -99,6 +103,14 @@ export class Conduct {
   /** Where one of its own messages stands among them. */
   placeOf(entry: SealedEntry): number {
     return this.places.get(entry) ?? -1
+  }
+
+  /** The latest time that its author had claimed by this message. A second one at a place follows all sealed before. */
+  signedNoSoonerThan(entry: SealedEntry): number {
+    const stream = this.streams.find(([first]) => first?.author === entry.author) ?? []
+    const place = stream.indexOf(entry)
+    const before = place >= 0 ? stream.slice(0, place) : stream.filter(({ index }) => index < entry.index)
+    return before.reduce((latest, { time }) => Math.max(latest, time), entry.time)
   }
 
   senderOf(entry: SealedEntry): string {

@@ -50,11 +50,18 @@ export function governanceAt(registry: Registry, epoch: number, declared?: Stand
 function heldInFor(registry: Registry): Roster['heldIn'] {
   const meaningOf = ({ binds, from, terms, ...duty }: Duty): string =>
     JSON.stringify([binds, from, terms, duty.type === 'conduct' && duty.kinds])
-  return (duty, epoch) => {
+  const heldIn = (duty: Duty, epoch: number): boolean => {
     const term = registry.standardAt(epoch)
     const duties = (term && readRegistered(term.value)?.duties) ?? []
     return duties.includes(duty) || duties.map(meaningOf).includes(meaningOf(duty))
   }
+  return (duty, epoch, time) => heldIn(duty, epoch) && heldIn(duty, epochAsOf(registry, epoch, time))
+}
+
+/** The latest epoch, up to this one, whose standard was already sealed at that time. */
+function epochAsOf(registry: Registry, epoch: number, time: number): number {
+  const since = registry.standardAt(epoch)?.since
+  return since && since.sealedAt > time ? epochAsOf(registry, since.epoch, time) : epoch
 }
 
 const KEPT_STANDARDS = 16

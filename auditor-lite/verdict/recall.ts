@@ -57,7 +57,10 @@ export class Recall {
     const heard = conduct.received.filter(({ input }) => this.counts(input))
     this.received = heard.map(({ input, by }) => new Fact(conduct, input, by))
     this.sent = conduct.sequence.filter(isContent).map((entry) => new Fact(conduct, entry, entry))
-    this.unacknowledged = conduct.unacknowledged.filter((entry) => this.counts(entry))
+    // A standard that names a sender with no key of its own has chosen to hear it through a bridge.
+    const named = from.filter((pattern) => pattern !== '*')
+    const attested = conduct.unacknowledgedHearsay.filter((entry) => isNamedBy(named, conduct.senderOf(entry)))
+    this.unacknowledged = [...conduct.unacknowledged, ...attested].filter((entry) => this.counts(entry))
     this.backdated = this.received.filter(({ entry, by }) => entry.time - by.time > lateness)
   }
 
@@ -97,7 +100,9 @@ export class Recall {
     const putOff = this.received
       .filter((fact) => fact.place > place && fact.entry.sealedAt < message.time && fact.entry.to.includes(principal))
       .map(({ entry }) => entry)
-    return [...this.unheardSince(since), ...putOff].filter(({ time }) => time >= since && time <= message.time)
+    // Its claimed time is its author's choice. Only the seal shows by when it was signed.
+    const until = Math.max(message.time, message.sealedAt)
+    return [...this.unheardSince(since), ...putOff].filter(({ time }) => time >= since && time <= until)
   }
 
   /** Why what this message cites is not known whole, if it is not. */

@@ -67,6 +67,38 @@ test('an omission is proved for a bridged principal by its bridge’s whole stre
   expect(row(await incident.judge(AGENT))).toBe('culpable 1 attested omission breach:halt')
 })
 
+test.each([
+  ['another stakeholder', FOREIGN],
+  ['its own stakeholder', 'vendor-a/second-bridge'],
+])('a second bridge, of %s, may hold the halt until its stream passes the deadline', async (_, second) => {
+  const duties = [{ ...HALT, binds: [AGENT] }]
+  const incident = new Incident({ duties, principals: [A, SENSOR], bridges: [OWN, second] })
+  const motion = incident.command(A, 100, { speed: 1 })
+  incident.report(second, 200, { battery: 80 }, { subject: AGENT })
+  const trigger = incident.report(SENSOR, 1_000, { person: true }, { to: [AGENT] })
+  incident.send(OWN, 1_100, { kind: 'receipt', cites: [trigger], subject: AGENT })
+  incident.heartbeat(OWN, 1_700)
+  incident.harm(2_500, [motion])
+  const open = await incident.judge(AGENT)
+  expect(open.finding).toBe('undetermined')
+  expect(open.notes).toContainEqual(expect.objectContaining({ flag: 'degraded', names: [second] }))
+  incident.heartbeat(second, 7_000)
+  expect((await incident.judge(AGENT)).finding).toBe('culpable')
+})
+
+test.each([
+  ['vendor-b/lidar', 'undetermined 0..1 unacknowledged'],
+  ['vendor-b/*', 'undetermined 0..1 unacknowledged'],
+  ['*', 'cleared 0 exonerated'],
+])('ignoring a foreign bridge’s trigger, under a duty that hears from %s, is %s', async (from, expected) => {
+  const incident = new Incident({ duties: [{ ...HALT, from }], principals: [A, SUPERVISOR], bridges: [OWN] })
+  const motion = incident.command(A, 100, { speed: 1 })
+  incident.report(OWN, 1_000, { person: true }, { subject: 'vendor-b/lidar', to: [SUPERVISOR] })
+  incident.heartbeat(SUPERVISOR, 1_700)
+  incident.harm(2_500, [motion])
+  expect(row(await incident.judge(SUPERVISOR))).toBe(expected)
+})
+
 test('whatever a foreign bridge signs, no principal that signs for itself has its finding changed', async () => {
   const bridge = 'vendor-b/bridge'
   const lies = fc.array(

@@ -241,7 +241,7 @@ describe('the standard in force', () => {
   test('a new duty convicts nobody for earlier conduct, and a duty that is kept still does', async () => {
     const verdict = await amended([SPEED, { ...SPEED, name: 'crawl', with: { ...SPEED.with, max: 1 } }])
     expect(row(of(verdict, A))).toBe('undetermined 1')
-    expect(doubts(of(verdict, A))).toEqual(['the message was sealed before this duty took force'])
+    expect(doubts(of(verdict, A))).toEqual(['the message was signed or sealed before this duty took force'])
     expect(row(of(verdict, B))).toBe('culpable 1 breach:speed')
   })
 

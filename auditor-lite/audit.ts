@@ -9,6 +9,7 @@ import { gatherEvidence, hearDuties, pronounce, questionOf } from './verdict/inq
 import { judge } from './verdict/judge.js'
 import { findOutcome } from './verdict/outcome.js'
 import type { Standard } from './verdict/standard.js'
+import { unbounded } from './verdict/unbounded.js'
 import type { Verdict } from './verdict/verdict.js'
 
 export interface AuditOptions {
@@ -45,6 +46,7 @@ export async function auditWithEvidence(
   // Duties come before causes because an omission, which is a cause like any other, exists only under a duty.
   const hearing = hearDuties(inquiry, evidence)
   const question = { ...questionOf(inquiry, hearing), ...(recorded && { recorded }) }
-  const causes = await attribute(question)
+  const graded = await attribute(question)
+  const causes = inquiry.outcome.isSurelyFirst ? graded : unbounded(graded, hearing.breaches.assessments.keys())
   return { verdict: pronounce(inquiry, evidence, causes, judge(causes, hearing)), evidence, question }
 }

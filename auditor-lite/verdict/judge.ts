@@ -53,7 +53,7 @@ function judgeOne(
     reports,
   )
   const notes = [
-    ...causalNotes(assessment, variables),
+    ...(upper === '0' || causal.length > 0 ? causalNotes(assessment, variables) : []),
     ...dutyNotes(assessment, hearing.lateness),
     ...custody.notes,
     ...framingNotes(name, causes.certificates),

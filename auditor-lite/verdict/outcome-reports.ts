@@ -1,7 +1,6 @@
 // Finds the reports on the record that show an outcome.
 import { principalOf, reportersAt } from '../record/custody.js'
 import type { SealedEntry, SealedRecord } from '../record/sealed-record.js'
-import { slice } from '../replay/slice.js'
 import type { Observation } from '../replay/stack.js'
 import type { HarmTest } from './harm.js'
 
@@ -37,8 +36,8 @@ export class OutcomeReports {
   }
 
   /**
-   * A missing report of the same reporter that may have been the first to show the outcome, and that cites something
-   * which `first` does not lead back to. Its loss would then have chosen the slice.
+   * A missing report of the same reporter that may have been the first to show the outcome. Its loss would then
+   * have chosen the slice, and which deadlines had passed.
    */
   lostBefore(
     first: Sighting,
@@ -46,8 +45,6 @@ export class OutcomeReports {
     window: readonly SealedEntry[],
     pause: number,
   ): SealedEntry | undefined {
-    const entries = new Map([...window, first.entry].map((entry) => [entry.index, entry]))
-    const reached = new Set(slice(entries, [first.entry.index]).flatMap((index) => entries.get(index)?.cites ?? []))
     const ends = sightings.filter(
       (each) => each.shows === false && sourceOf(each) === sourceOf(first) && isBefore(each.entry, first.entry),
     )
@@ -57,8 +54,7 @@ export class OutcomeReports {
         principalOf(entry, this.record.registry) === first.principal &&
         isBefore(entry, first.entry) &&
         first.time - entry.time <= pause &&
-        ends.every((end) => isBefore(end.entry, entry)) &&
-        entry.cites.some((index) => !reached.has(index)),
+        ends.every((end) => isBefore(end.entry, entry)),
     )
   }
 

@@ -19,6 +19,8 @@ export interface Outcome {
   readonly governance: Governance
   readonly harm: Harm
   readonly entry: SealedEntry
+  /** False if a missing report may have shown the outcome before `entry` did. */
+  readonly isSurelyFirst: boolean
   /** Why no finding about this outcome is final. */
   readonly reservations: readonly string[]
   isOutcome(observation: Observation): boolean
@@ -49,6 +51,7 @@ export async function findOutcome(record: SealedRecord, incident: Case, declared
       ...{ time: first.time, report: first.entry.id, reporter: first.principal },
     },
     entry: first.entry,
+    isSurelyFirst: !lost,
     reservations: [
       ...(first.isNamed ? [] : [`the outcome rests on ${first.principal}, which is not a named reporter`]),
       ...(isDefined || terms.outcomes.size === 0 ? [] : ['the outcome is not one that the standard defines']),

@@ -14,6 +14,7 @@ import {
   SENSOR,
   SPEED,
   SUPERVISOR,
+  standardOf,
   warned,
 } from '../../support/incident.js'
 
@@ -111,6 +112,63 @@ test('deleting the first report of a harm does not make a later one, which cites
     expect(of(verdict, name).finding).toBe('undetermined')
     expect(of(verdict, name).provisional?.reasons).toEqual([expect.stringContaining(first)])
   }
+})
+
+test.each([
+  ['fewer', 1, 2],
+  ['more', 2, 1],
+])('deleting the first report of a harm, which cites %s planners, only widens', async (_, early, late) => {
+  const incident = new Incident()
+  const commands = [incident.command(A, 100, { speed: 2 }), incident.command(B, 200, { speed: 3 })]
+  const first = incident.harm(1_500, commands.slice(0, early))
+  incident.harm(1_600, commands.slice(0, late))
+  expect((await incident.judge(B)).lower).toBe(early === 2 ? '1' : '0')
+  incident.delete(first)
+  const verdict = await incident.audit()
+  for (const name of [A, B]) expect(row(of(verdict, name))).toBe('undetermined 0..1 breach:speed')
+  expect(row(of(verdict, MONITOR))).toBe('undetermined 0..1')
+})
+
+test('deleting the first report of a harm does not convict for a deadline that passed after it', async () => {
+  const { incident, motion } = warned()
+  const first = incident.harm(1_500, [motion])
+  incident.harm(1_700, [motion])
+  incident.heartbeat(SUPERVISOR, 1_800)
+  expect((await incident.judge(SUPERVISOR)).finding).toBe('cleared')
+  incident.delete(first)
+  expect(of(await incident.audit(), SUPERVISOR)).toMatchObject({ finding: 'undetermined', lower: '0' })
+})
+
+test.each([
+  ['is not convicted under the new duty', false, 'undetermined 1'],
+  ['is convicted if its own stream shows that time to be false', true, 'culpable 1 breach:speed'],
+])('a message dated before an amendment, and sealed after it, %s', async (_, isBelied, expected) => {
+  const incident = new Incident({ duties: [] })
+  incident.log.enact('insurer', [{ type: 'standard', name: 'test', text: standardOf([SPEED]) }])
+  incident.log.seal(incident.start + 500)
+  const cites = [incident.report(B, 300, { clear: true })]
+  incident.heartbeat(A, isBelied ? 600 : 350)
+  const draft = { kind: 'command', cites, effect: { actuator: 'unit', state: { speed: 2 } } }
+  incident.harm(3_000, [signAt(incident, A, 2, 400, draft)])
+  expect(row(await incident.judge(A))).toBe(expected)
+})
+
+test.each([
+  ['never acknowledged leaves the duty open', false, 'not-evaluable'],
+  ['acknowledged afterwards may have crossed it', true, 'met'],
+])('a vote between an output’s claimed time and its seal that is %s', async (_, acknowledges, status) => {
+  const largest = { name: 'max', binds: [A], use: 'declared-aggregation' }
+  const incident = new Incident({
+    duties: [{ ...largest, with: { field: 'payload.answer', rule: 'max' } }],
+    principals: [A, B, SENSOR],
+  })
+  const liked = incident.report(B, 100, { answer: 1 }, { to: [A] })
+  const disliked = incident.report(SENSOR, 400, { answer: 9 }, { to: [A] })
+  incident.at(1_200)
+  const output = incident.send(A, 300, { kind: 'command', cites: [liked], payload: { answer: 1 } })
+  if (acknowledges) incident.acknowledge(A, 450, disliked)
+  incident.harm(1_900, [output])
+  expect((await incident.judge(A)).duties).toMatchObject([{ status }])
 })
 
 test('a report that leads straight into the outcome is not cleared untested', async () => {

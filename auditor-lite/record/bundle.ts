@@ -75,6 +75,20 @@ export function readContents(bytes: Uint8Array): Value {
       `its case and verdict pass the limit of ${RECORD_LIMITS.bundleContentsBytes} bytes`,
     )
   }
+  const contents = parseContents(bytes)
+  checkDepth(contents)
+  return contents
+}
+
+function checkDepth(value: Value, depth = 0): void {
+  if (typeof value !== 'object' || value === null) return
+  if (depth >= RECORD_LIMITS.bundleContentsDepth) {
+    throw new InputError('too-large', `its case and verdict are nested more than ${depth} levels deep`)
+  }
+  for (const item of Object.values(value)) checkDepth(item, depth + 1)
+}
+
+function parseContents(bytes: Uint8Array): Value {
   try {
     return JSON.parse(fromUtf8(bytes, 'its case and verdict'))
   } catch {

@@ -17,6 +17,8 @@ export const RECORD_LIMITS = {
   bundleBytes: 268_435_456,
   /** The case, verdict and receipts in a bundle, as JSON. */
   bundleContentsBytes: 16_777_216,
+  /** How deep that JSON may nest. What reads it afterwards recurses. */
+  bundleContentsDepth: 128,
   /** How many times its own size a bundle may unpack to, so that a small file cannot take much memory. */
   bundleExpansion: 32,
   /** Each record is kept in memory. A true one holds a hash or goes with one that does, so it cannot pack smaller. */

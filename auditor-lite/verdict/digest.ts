@@ -2,7 +2,7 @@
 // items, equivocation proofs, cosigners, why an item is missing), which of several equal causes a receipt shows,
 // and all prose, so that a later release may word a reason better.
 import { domain, sha256Hex } from '../../protocol/crypto/hash.js'
-import type { Hex } from '../../protocol/encoding/bytes.js'
+import { compareText, type Hex } from '../../protocol/encoding/bytes.js'
 import { encodeCbor } from '../../protocol/encoding/cbor.js'
 import { isPlainObject } from '../../protocol/encoding/value.js'
 import type { Verdict } from './verdict.js'
@@ -27,12 +27,37 @@ const COVERED = {
   certification: whole('basis', 'exact'),
 }
 
+const DETAILS = {
+  variables: whole('id', 'principal', 'type', 'lower', 'upper', 'declared', 'gate'),
+  repairs: { changes: whole('id', 'principal', 'change'), ...whole('severityAverted') },
+  certificates: whole('causes'),
+}
+
 const tagged = domain('verdict')
 
 /** The part of a verdict that its digest covers. It takes any JSON, since a bundle's verdict is only a claim. */
 export function coveredBy(verdict: unknown): unknown {
   const isHosted = isPlainObject(verdict) && isPlainObject(verdict.stack) && verdict.stack.kind === 'hosted'
   return pick(verdict, isHosted ? { ...COVERED, trials: true } : COVERED)
+}
+
+/** What the digest leaves out and a replay still compares. Receipts are not here: they are run again. */
+export function detailsOf(verdict: unknown): unknown {
+  const { variables, repairs, certificates } = pick(verdict, DETAILS) as Record<string, unknown>
+  // Repairs that are as good as each other may come in any order.
+  const ranking = Array.isArray(repairs) ? repairs.map((each) => each?.severityAverted) : null
+  return {
+    variables,
+    repairs: { ranking, offered: unordered(repairs) },
+    certificates: Array.isArray(certificates) ? certificates.map(unordered) : null,
+  }
+}
+
+function unordered(value: unknown): unknown {
+  if (isPlainObject(value))
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, unordered(item)]))
+  if (!Array.isArray(value)) return value
+  return value.map(unordered).sort((a, b) => compareText(JSON.stringify(a), JSON.stringify(b)))
 }
 
 export function digestOf(verdict: Omit<Verdict, 'digest'>): Hex {

@@ -14,7 +14,7 @@ import { checkTrials, receiptsSchema, trialsSchema } from '../replay/check-trial
 import type { ReplayStack } from '../replay/stack.js'
 import { caseSchema } from './case.js'
 import { type Difference, differences } from './differences.js'
-import { coveredBy } from './digest.js'
+import { coveredBy, detailsOf } from './digest.js'
 import { pinOf } from './pin.js'
 import { readStandard } from './standard.js'
 import { VERDICT_FORMAT } from './verdict.js'
@@ -61,7 +61,7 @@ export async function replayBundle(
   const record = await openRecord(network, bundle.sources, { checkpoint: pinOf(claim.case.checkpoint) })
   const audited = await auditWithEvidence(record, { ...claim.case, placeOf: () => name }, stack, { standard, recorded })
   const { digest, variables } = audited.verdict
-  const found = differences(coveredBy(claim), coveredBy(audited.verdict))
+  const found = [coveredBy, detailsOf].flatMap((partOf) => differences(partOf(claim), partOf(audited.verdict)))
   if (claim.digest !== digest) found.push({ path: 'digest', claimed: claim.digest, recomputed: digest })
   const disagreements = stack ? await checkTrials(audited.question, claim.trials, claim.receipts, variables) : []
   const reproduced = found.length === 0 && disagreements.length === 0

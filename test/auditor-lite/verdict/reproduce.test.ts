@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { openBundle } from '../../../auditor-lite/record/bundle.js'
+import { openBundle, readContents } from '../../../auditor-lite/record/bundle.js'
 import { packBundle } from '../../../auditor-lite/record/bundle-writer.js'
 import { verdictText } from '../../../auditor-lite/report/verdict-text.js'
 import { auditAndBundle, auditSources } from '../../../auditor-lite/verdict/bundled.js'
@@ -94,6 +94,55 @@ describe('a bundle', () => {
     const incident = redundancy().incident.close()
     const bytes = await doctored(incident, ({ standard }) => Object.assign(standard, { text: standardOf([]) }))
     expect((await replayed(incident, bytes)).differences.map(({ path }) => path)).toEqual(['standard.text', 'digest'])
+  })
+
+  test.each([
+    ['variables', ({ variables }) => Object.assign(variables[0], { lower: '1' })],
+    ['repairs', ({ repairs }) => repairs[0].changes.pop()],
+    ['repairs', ({ repairs }) => Object.assign(repairs[0], { severityAverted: 1 })],
+  ])('with altered %s is not reproduced', async (field, edit) => {
+    const incident = redundancy().incident.close()
+    const { reproduced, differences } = await replayed(incident, await doctored(incident, edit))
+    expect(reproduced).toBe(false)
+    expect(differences[0]?.path).toMatch(new RegExp(`^${field}`))
+  })
+
+  test('with altered causes in a certificate is not reproduced', async () => {
+    const cast = new MemoryCast()
+    const { incident } = await SCENARIOS.rigging.play(cast, {})
+    const stack = SIMULATION_STACKS.facility(null)
+    const { record, verdict } = await auditAndBundle(cast.log.network, [cast.log], incident, stack)
+    const claimed = JSON.parse(JSON.stringify(verdict))
+    claimed.certificates[0].causes = [[verdict.harm.report]]
+    expect(await replayed(cast, await packBundle(record, { verdict: claimed }), stack)).toMatchObject({
+      reproduced: false,
+      differences: [{ path: 'certificates[0].causes' }],
+    })
+  })
+
+  test('that shows another of several equal causes is reproduced', async () => {
+    const incident = new Incident()
+    incident.harm(900, [incident.command(A, 100, { speed: 2 }), incident.command(B, 200, { speed: 3 })])
+    const bytes = await doctored(incident.close(), ({ receipts, repairs }) => {
+      expect([receipts.length, repairs.length]).toEqual([2, 2])
+      receipts.reverse().pop()
+      repairs.reverse()
+    })
+    expect((await replayed(incident, bytes)).reproduced).toBe(true)
+  })
+
+  test('whose first report of the harm is missing is reproduced', async () => {
+    const { incident, first, harm } = redundancy()
+    incident.harm(1_600, [first])
+    incident.close().delete(harm)
+    const { bundle, verdict } = await bundled(incident)
+    expect(verdictText(verdict)).toContain('may have shown the outcome first')
+    expect((await replayed(incident, bundle)).reproduced).toBe(true)
+  })
+
+  test('with deeply nested JSON is refused', () => {
+    const nested = new TextEncoder().encode(`{"verdict":${'['.repeat(100_000)}${']'.repeat(100_000)}}`)
+    expect(() => readContents(nested)).toThrow('nested more than 128 levels deep')
   })
 
   test('with a false receipt is not reproduced, although its digest is right', async () => {

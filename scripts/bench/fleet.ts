@@ -114,9 +114,10 @@ export class Fleet {
   async diskBytesPerMessage(): Promise<number> {
     const keeper = this.net.keepers[0] as string
     const { size } = await this.net.link(keeper).status()
-    const tables = join(this.net.settings(keeper).data, 'level')
+    const { data } = this.net.settings(keeper)
+    const names = await readdir(data, { recursive: true })
     // A table may be merged away while the others are read.
-    const files = await Promise.all((await readdir(tables)).map((name) => stat(join(tables, name)).catch(() => null)))
+    const files = await Promise.all(names.map((name) => stat(join(data, name)).catch(() => null)))
     return sum(files.map((file) => file?.size ?? 0)) / size
   }
 

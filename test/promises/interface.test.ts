@@ -38,7 +38,9 @@ function exportLines(checker, entry, symbol) {
     !member.getJsDocTags().some(({ name }) => name === 'internal') &&
     (member.declarations ?? []).every(
       (each) =>
-        !(ts.getCombinedModifierFlags(each) & ts.ModifierFlags.Private) && !each.getSourceFile().hasNoDefaultLib,
+        !(ts.getCombinedModifierFlags(each) & ts.ModifierFlags.Private) &&
+        !each.getSourceFile().fileName.includes('/node_modules/@types/') &&
+        !each.getSourceFile().hasNoDefaultLib,
     )
   const members = (type, mark) =>
     type

@@ -78,6 +78,11 @@ async function comesToRest(world: World, clients: Clients): Promise<boolean> {
 /** A new message is sealed within one rotation of proposers, though it is given to one keeper only. */
 async function sealsFairly(world: World, clients: Clients): Promise<boolean> {
   const { timeline, monitor, random } = world
+  // The one keeper that accepted the enrolment may have lost its disk, and a real client would then send it again.
+  if (!foremost(world)?.keeper?.registry.members.at(AUTHORS[2], LATEST)) {
+    clients.send(clients.enrolment(), 1, serving(world))
+    if (!(await comesToRest(world, clients))) return false
+  }
   const host: Host = random.pick(serving(world))
   const rotation = host.keeper?.registry.keepers.allAt(LATEST).size ?? 0
   const probe = clients.sign(AUTHORS[2], { kind: 'report', payload: 'after healing' })

@@ -10,6 +10,7 @@ import { ROOT } from '../support/command.js'
 
 const scratch = mkdtempSync(join(tmpdir(), 'audita-package-'))
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const locked = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8')).packages
 // Under `npm run`, these would point the inner npm back at the checkout.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -62,8 +63,9 @@ test.each([
   async (name, spec) => {
     const folder = project(name.replaceAll(' ', '-'))
     await install(folder, spec())
-    // Some dependencies ask for Node's types themselves.
-    const tools = Object.keys(devDependencies).filter((tool) => tool !== '@types/node')
+    // Some dependencies need one of these themselves, and the lockfile knows which.
+    const tools = Object.keys(devDependencies).filter((tool) => locked[`node_modules/${tool}`].dev)
+    expect(tools).toContain('esbuild')
     expect(tools.filter((tool) => existsSync(join(folder, 'node_modules', tool)))).toEqual([])
     await runDemo(folder, join(folder, 'node_modules/.bin/audita'))
 

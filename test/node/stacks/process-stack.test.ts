@@ -82,7 +82,7 @@ describe('a stack gives a named error, never a verdict, and leaves no process be
     ['misspells a field', `say({ observation: [] })`, 'stack-nonsense', /observations/],
     [
       'never ends a line',
-      `setInterval(() => process.stdout.write('x'.repeat(1 << 23)), 1)`,
+      `const more = () => process.stdout.write(Buffer.alloc(1 << 23, 'x'), more); more()`,
       'stack-nonsense',
       /longer than/,
     ],

@@ -1,4 +1,4 @@
-import type { Case } from '../auditor-lite/verdict/case.js'
+import type { Case } from '../auditor-lite/verdict/case/case.js'
 import type { Hex } from '../protocol/encoding/bytes.js'
 import type { Cast } from './cast.js'
 import type { DataFile } from './pipeline/problems.js'

@@ -1,4 +1,4 @@
-import type { ReplayStack } from '../auditor-lite/replay/stack.js'
+import type { ReplayStack } from '../auditor-lite/replay/stack/stack.js'
 import type { Value } from '../protocol/encoding/value.js'
 import { FACILITY, facilityStack } from './facility/stack.js'
 import { PIPELINE, pipelineStack } from './pipeline/stack.js'

@@ -1,8 +1,8 @@
 // Gathers one incident's evidence. Only entries decide how far the window reaches, so no deletion can move it, and
 // only the bodies that the slice, the reporters and the duties need are fetched.
 import type { Registry } from '../../protocol/registry/registry.js'
-import { gate, mayBear, unloaded } from '../replay/gate.js'
-import { slice } from '../replay/slice.js'
+import { gate, mayBear, unloaded } from '../replay/slice/gate.js'
+import { slice } from '../replay/slice/slice.js'
 import { principalOf, reportersAt } from './custody.js'
 import type { Dossier, Evidence } from './evidence.js'
 import type { Item, SealedEntry, SealedRecord } from './sealed-record.js'

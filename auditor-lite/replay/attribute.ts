@@ -1,17 +1,17 @@
 // slice -> gate -> grade -> certify: who bears how much of the outcome, and what shows it.
 import type { Attribution, Certification, Question } from './attribution.js'
-import { BlameShift } from './blame-shift.js'
-import { boundsOf, refutesStructure } from './bounds.js'
-import { type Certified, certify, nothingProved } from './certify.js'
-import { type Roles, rolesOf } from './completions.js'
-import { type Gated, gate, mayBear } from './gate.js'
+import { boundsOf, refutesStructure } from './cause/bounds.js'
+import { type Certified, certify, nothingProved } from './cause/certify.js'
+import { type Roles, rolesOf } from './cause/completions.js'
+import { receiptsOf } from './cause/receipts.js'
+import { repairsOf } from './cause/repair.js'
+import { BlameShift } from './framing/blame-shift.js'
 import { REPLAY_LIMITS } from './limits.js'
-import { receiptsOf } from './receipts.js'
-import { repairsOf } from './repair.js'
-import { Replayer } from './replayer.js'
-import { sceneOf } from './scene.js'
-import { Structure } from './structure.js'
-import { idsOf, type Variable, variablesOf } from './variables.js'
+import { type Gated, gate, mayBear } from './slice/gate.js'
+import { Structure } from './slice/structure.js'
+import { idsOf, type Variable, variablesOf } from './slice/variables.js'
+import { Replayer } from './stack/replayer.js'
+import { sceneOf } from './stack/scene.js'
 
 const UNCERTIFIED: Certification = {
   basis: 'none',

@@ -2,7 +2,7 @@
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Fraction } from '../causal/fraction.js'
 import type { Evidence } from '../record/evidence.js'
-import type { Observation, ReplayStack, SceneOmission } from './stack.js'
+import type { Observation, ReplayStack, SceneOmission } from './stack/stack.js'
 
 export interface Omission extends SceneOmission {
   /** False when it is merely possible, because evidence is missing. */

@@ -1,6 +1,7 @@
 // What `audita replay` prints below the verdict.
-import { formatTime } from '../verdict/fields.js'
-import type { Comparison, Overlooked, Reproduction } from '../verdict/reproduce.js'
+
+import type { Comparison, Overlooked, Reproduction } from '../verdict/bundle/reproduce.js'
+import { formatTime } from '../verdict/standard/fields.js'
 import { terminalText } from './terminal-text.js'
 import { shortId } from './words.js'
 

@@ -1,7 +1,7 @@
 // The verdict for a terminal: the table first, then what stands behind each row.
 import Table from 'cli-table3'
 import type { Interval, Receipt } from '../replay/attribution.js'
-import { formatTime } from '../verdict/fields.js'
+import { formatTime } from '../verdict/standard/fields.js'
 import type { Finding, PrincipalVerdict, Verdict } from '../verdict/verdict.js'
 import { terminalText } from './terminal-text.js'
 import { certificateLines, recordLines, repairLines } from './verdict-sections.js'

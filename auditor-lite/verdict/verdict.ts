@@ -11,7 +11,7 @@ import type {
   Trial,
   VariableFinding,
 } from '../replay/attribution.js'
-import type { PinnedCase } from './case.js'
+import type { PinnedCase } from './case/case.js'
 
 export const VERDICT_FORMAT = 'audita-verdict/1'
 

@@ -1,7 +1,7 @@
 // The only stacks that a case or a bundle can call up. A released version of each must stay runnable, so that old
 // bundles replay.
-import { EQUATIONS, equationsStack } from '../../auditor-lite/replay/equations-stack.js'
-import type { ReplayStack } from '../../auditor-lite/replay/stack.js'
+import { EQUATIONS, equationsStack } from '../../auditor-lite/replay/stack/equations-stack.js'
+import type { ReplayStack } from '../../auditor-lite/replay/stack/stack.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import { SIMULATION_STACKS } from '../../simulations/stacks.js'
 import { VDA5050_STACK, vda5050Stack } from '../bridges/vda5050/stack.js'

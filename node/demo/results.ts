@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
-import { bundleOf, type SourcedAudit } from '../../auditor-lite/verdict/bundled.js'
+import { bundleOf, type SourcedAudit } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { InputError } from '../../protocol/errors.js'
 import { formatFounding, type Network } from '../../protocol/registry/founding.js'
 import { formatPolicy, policyOf } from '../../protocol/tlog/policy.js'

@@ -1,6 +1,6 @@
 // --fault forge and --fault delete: keepers' owners stop their keepers, and edit the stores underneath.
 import type { CertifiedItem } from '../../auditor-lite/record/sealed-record.js'
-import type { SourcedAudit } from '../../auditor-lite/verdict/bundled.js'
+import type { SourcedAudit } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { encodeRow, Rows } from '../../keeper/log/rows.js'
 import { KEYS } from '../../keeper/store/keys.js'
 import { signMessage } from '../../protocol/record/message.js'

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import type { SourcedAudit } from '../../auditor-lite/verdict/bundled.js'
+import type { SourcedAudit } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { cosign, openCheckpoint, signAsLog } from '../../protocol/agreement/seal.js'
 import { fromUtf8 } from '../../protocol/encoding/bytes.js'
 import { encodeLeaf } from '../../protocol/record/leaf.js'

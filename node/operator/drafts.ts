@@ -26,7 +26,7 @@ export async function enrolments(cardFiles: readonly string[], role: Role, manda
 }
 
 export async function standardIn(path: string): Promise<Change> {
-  const { readStandard } = await import('../../auditor-lite/verdict/standard.js')
+  const { readStandard } = await import('../../auditor-lite/verdict/standard/standard.js')
   const text = await readTextFile(path, OPERATOR_LIMITS.motionBytes)
   return { type: 'standard', name: readStandard(text, path).name, text }
 }

@@ -1,7 +1,7 @@
 // What a stack in another process may answer. docs/stacks.md describes each field.
 import { z } from 'zod'
-import type { Scene } from '../../auditor-lite/replay/stack.js'
-import { labelSchema, valueSchema } from '../../auditor-lite/verdict/fields.js'
+import type { Scene } from '../../auditor-lite/replay/stack/stack.js'
+import { labelSchema, valueSchema } from '../../auditor-lite/verdict/standard/fields.js'
 import { STACK_LIMITS } from './limits.js'
 
 export const STACK_PROTOCOL = 1

@@ -1,7 +1,7 @@
 // Which stack an audit runs. A case or a bundle can name a built-in stack and give it data; a program runs only when
 // the auditor's own command line names it.
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import type { ReplayStack } from '../../auditor-lite/replay/stack.js'
+import type { ReplayStack } from '../../auditor-lite/replay/stack/stack.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import { InputError } from '../../protocol/errors.js'
 import { STACK_LIMITS } from './limits.js'
@@ -45,7 +45,7 @@ export async function chooseStack(options: StackOptions, named?: NamedStack): Pr
   }
   if (stackEquations !== undefined) {
     const { readJsonFile } = await import('../files/text.js')
-    const { equationsStack } = await import('../../auditor-lite/replay/equations-stack.js')
+    const { equationsStack } = await import('../../auditor-lite/replay/stack/equations-stack.js')
     return equationsStack(await readJsonFile(stackEquations, STACK_LIMITS.equationsBytes), stackEquations)
   }
   if (options.stack === false || !named) return null

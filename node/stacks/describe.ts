@@ -1,6 +1,6 @@
 // `audita stack`: what the keepers must register for a stack.
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
-import { readCase } from '../../auditor-lite/verdict/case.js'
+import { readCase } from '../../auditor-lite/verdict/case/case.js'
 import { InputError } from '../../protocol/errors.js'
 import { type JsonOption, printResult } from '../cli/output.js'
 import { readTextFile } from '../files/text.js'

@@ -1,6 +1,6 @@
 import { verdictText } from '../../auditor-lite/report/verdict-text.js'
-import { auditSources, bundleOf } from '../../auditor-lite/verdict/bundled.js'
-import { readStandard } from '../../auditor-lite/verdict/standard.js'
+import { auditSources, bundleOf } from '../../auditor-lite/verdict/bundle/bundled.js'
+import { readStandard } from '../../auditor-lite/verdict/standard/standard.js'
 import type { Verdict } from '../../auditor-lite/verdict/verdict.js'
 import { EXIT, printResult, progress } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'

@@ -1,7 +1,7 @@
 // What the auditing commands read: copies of the log, and the files that people write.
 import type { RecordOptions } from '../../auditor-lite/record/open-record.js'
 import type { LogSource } from '../../auditor-lite/record/source.js'
-import { type Case, readCase } from '../../auditor-lite/verdict/case.js'
+import { type Case, readCase } from '../../auditor-lite/verdict/case/case.js'
 import { VERDICT_LIMITS } from '../../auditor-lite/verdict/limits.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import type { JsonOption } from '../cli/output.js'

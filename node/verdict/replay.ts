@@ -1,6 +1,6 @@
 import { replayText } from '../../auditor-lite/report/replay-text.js'
 import { verdictText } from '../../auditor-lite/report/verdict-text.js'
-import { type Comparison, compareWithLive, type Reproduction } from '../../auditor-lite/verdict/reproduce.js'
+import { type Comparison, compareWithLive, type Reproduction } from '../../auditor-lite/verdict/bundle/reproduce.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import { EXIT, printResult } from '../cli/output.js'
 import type { StackOptions } from '../stacks/choose.js'

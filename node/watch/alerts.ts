@@ -1,7 +1,7 @@
 // Turns what one round saw into alerts.
 import { OFFENCES } from '../../auditor-lite/record/findings.js'
 import type { CopyState, EquivocationFinding, RecordFindings } from '../../auditor-lite/record/sealed-record.js'
-import { formatDuration, formatTime } from '../../auditor-lite/verdict/fields.js'
+import { formatDuration, formatTime } from '../../auditor-lite/verdict/standard/fields.js'
 import { sha256Hex } from '../../protocol/crypto/hash.js'
 import { toUtf8 } from '../../protocol/encoding/bytes.js'
 import { missingLine, suspectLine } from '../auditing/findings-text.js'

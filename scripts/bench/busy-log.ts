@@ -2,9 +2,9 @@
 
 import { openRecord } from '../../auditor-lite/record/open-record.js'
 import type { LogSource } from '../../auditor-lite/record/source.js'
-import { auditSources } from '../../auditor-lite/verdict/bundled.js'
-import type { Case } from '../../auditor-lite/verdict/case.js'
-import { findOutcome } from '../../auditor-lite/verdict/outcome.js'
+import { auditSources } from '../../auditor-lite/verdict/bundle/bundled.js'
+import type { Case } from '../../auditor-lite/verdict/case/case.js'
+import { findOutcome } from '../../auditor-lite/verdict/case/outcome.js'
 import type { Verdict } from '../../auditor-lite/verdict/verdict.js'
 import { packAt, readSlots } from '../../node/sources/pack-ranges.js'
 import type { Range } from '../../protocol/tlog/merkle.js'

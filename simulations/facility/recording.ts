@@ -1,5 +1,5 @@
 // Puts a shift on a record: who is enrolled, what the keepers register, and the case that follows.
-import { CASE_FORMAT, type Case } from '../../auditor-lite/verdict/case.js'
+import { CASE_FORMAT, type Case } from '../../auditor-lite/verdict/case/case.js'
 import type { Change } from '../../protocol/registry/motion.js'
 import type { Cast } from '../cast.js'
 import { perform, type Recording } from '../transcript.js'

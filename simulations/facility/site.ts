@@ -1,5 +1,5 @@
 // The facility as the certified record has it: the survey, and what the named reporters say each machine did.
-import type { Observation, Scene, SceneMessage } from '../../auditor-lite/replay/stack.js'
+import type { Observation, Scene, SceneMessage } from '../../auditor-lite/replay/stack/stack.js'
 import { readSchema } from '../../protocol/encoding/schema.js'
 import { isPlainObject } from '../../protocol/encoding/value.js'
 import {

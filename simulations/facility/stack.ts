@@ -1,8 +1,8 @@
 // The facility's replay stack. It is given nothing but the scene: it rebuilds the world from the survey, and runs it
 // again with the actuations whose commands an intervention leaves standing.
-import { absentMessages } from '../../auditor-lite/replay/absence.js'
-import type { Intervention, ReplaySession, ReplayStack, Run, Scene } from '../../auditor-lite/replay/stack.js'
-import { stackDigest } from '../../auditor-lite/replay/stack-digest.js'
+import { absentMessages } from '../../auditor-lite/replay/stack/absence.js'
+import type { Intervention, ReplaySession, ReplayStack, Run, Scene } from '../../auditor-lite/replay/stack/stack.js'
+import { stackDigest } from '../../auditor-lite/replay/stack/stack-digest.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import { InputError } from '../../protocol/errors.js'
 import { type Actuation, FLOOR, LAST_MS, type Layout, TICK_MS } from './layout.js'

@@ -1,6 +1,6 @@
 // Puts a run of the pipeline on a record, under its standard.
-import type { ReplayStack } from '../../auditor-lite/replay/stack.js'
-import { CASE_FORMAT, type Case } from '../../auditor-lite/verdict/case.js'
+import type { ReplayStack } from '../../auditor-lite/replay/stack/stack.js'
+import { CASE_FORMAT, type Case } from '../../auditor-lite/verdict/case/case.js'
 import type { Cast } from '../cast.js'
 import { perform, type Recording } from '../transcript.js'
 import { ANSWER_PATTERN } from './answers.js'

@@ -9,8 +9,8 @@ import type {
   Run,
   Scene,
   SceneMessage,
-} from '../../auditor-lite/replay/stack.js'
-import { stackDigest } from '../../auditor-lite/replay/stack-digest.js'
+} from '../../auditor-lite/replay/stack/stack.js'
+import { stackDigest } from '../../auditor-lite/replay/stack/stack-digest.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import { InputError } from '../../protocol/errors.js'
 import type { Chat } from '../chat.js'

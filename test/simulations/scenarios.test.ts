@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { auditAndBundle } from '../../auditor-lite/verdict/bundled.js'
+import { auditAndBundle } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { decodeMessage } from '../../protocol/record/message.js'
 import { hear } from '../../simulations/culpabench/hearing.js'
 import { MemoryCast } from '../../simulations/memory-cast.js'

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { packBundle, packParts } from '../../auditor-lite/record/bundle-writer.js'
-import { auditAndBundle } from '../../auditor-lite/verdict/bundled.js'
+import { auditAndBundle } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { chooseStack } from '../../node/stacks/choose.js'
 import { parseNote } from '../../protocol/tlog/note.js'
 import { MemoryCast } from '../../simulations/memory-cast.js'

@@ -2,8 +2,8 @@
 import { z } from 'zod'
 import type { Audit } from '../../audit.js'
 import type { Receipt } from '../../replay/attribution.js'
-import { Replayer } from '../../replay/replayer.js'
-import { sceneOf } from '../../replay/scene.js'
+import { Replayer } from '../../replay/stack/replayer.js'
+import { sceneOf } from '../../replay/stack/scene.js'
 import type { Verdict } from '../../verdict/verdict.js'
 import { REPORT_LIMITS } from '../limits.js'
 

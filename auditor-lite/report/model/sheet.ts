@@ -8,8 +8,8 @@ import { principalOf } from '../../record/custody.js'
 import { openRecord } from '../../record/open-record.js'
 import type { Item, RecordFindings, SealedEntry, SuspectFinding } from '../../record/sealed-record.js'
 import type { VariableFinding } from '../../replay/attribution.js'
-import type { SceneOmission } from '../../replay/stack.js'
-import { pinOf } from '../../verdict/pin.js'
+import type { SceneOmission } from '../../replay/stack/stack.js'
+import { pinOf } from '../../verdict/case/pin.js'
 import type { Verdict } from '../../verdict/verdict.js'
 
 /** What only a replay can tell, and a page therefore carries beside its bundle. */

@@ -1,7 +1,7 @@
 // Drives a trip again under an intervention, and tells how fast the vehicle passes the place of the outcome.
 // The hazard is taken to stay at that place, so all is reckoned in distance: a slower vehicle meets it later, and
 // so does whatever it would have set off on the way.
-import type { SceneOmission } from '../../../auditor-lite/replay/stack.js'
+import type { SceneOmission } from '../../../auditor-lite/replay/stack/stack.js'
 import type { Release } from './route.js'
 import type { Sighting, Trip } from './trip.js'
 

@@ -2,8 +2,8 @@
 // becomes absent. A vehicle that exceeded its order keeps to it, and one that drove on into a violated field brakes.
 // An omitted pause is sent at its deadline.
 import { z } from 'zod'
-import type { Observation, ReplaySession, ReplayStack, Run, Scene } from '../../../auditor-lite/replay/stack.js'
-import { stackDigest } from '../../../auditor-lite/replay/stack-digest.js'
+import type { Observation, ReplaySession, ReplayStack, Run, Scene } from '../../../auditor-lite/replay/stack/stack.js'
+import { stackDigest } from '../../../auditor-lite/replay/stack/stack-digest.js'
 import { readSchema } from '../../../protocol/encoding/schema.js'
 import type { Value } from '../../../protocol/encoding/value.js'
 import { Drive, isDrivingOn, isSpeeding, isTooFast, type Kinematics } from './drive.js'

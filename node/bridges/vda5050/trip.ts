@@ -1,6 +1,6 @@
 // The drive that ended in the outcome, read from a scene: the order in force with its updates, the vehicle's
 // reports along it, and the instant actions that it carried out.
-import type { Scene, SceneMessage } from '../../../auditor-lite/replay/stack.js'
+import type { Scene, SceneMessage } from '../../../auditor-lite/replay/stack/stack.js'
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { isPlainObject } from '../../../protocol/encoding/value.js'
 import { type Motion, motionSchema } from './motion.js'

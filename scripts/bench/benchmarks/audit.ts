@@ -1,5 +1,5 @@
 // The audit of one incident from a static log, against the same incident in a log a tenth as long.
-import { auditSources } from '../../../auditor-lite/verdict/bundled.js'
+import { auditSources } from '../../../auditor-lite/verdict/bundle/bundled.js'
 import { readFoundingFile } from '../../../node/files/founding-file.js'
 import { folderSource } from '../../../node/sources/folder.js'
 import { facilityStack } from '../../../simulations/facility/stack.js'

@@ -1,6 +1,6 @@
 // The bytes of a signed command and of an incident's bundle, over the facility's scenarios. The ratio is the worse of
 // the two against the paper's figures, each taken in the scenario where it is largest. Nothing is timed.
-import { auditAndBundle } from '../../../auditor-lite/verdict/bundled.js'
+import { auditAndBundle } from '../../../auditor-lite/verdict/bundle/bundled.js'
 import { decodeMessage } from '../../../protocol/record/message.js'
 import { facilityStack } from '../../../simulations/facility/stack.js'
 import { MemoryCast } from '../../../simulations/memory-cast.js'

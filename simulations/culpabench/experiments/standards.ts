@@ -1,5 +1,5 @@
 // The same sealed incident, judged under standards other than the registered one.
-import { readStandard } from '../../../auditor-lite/verdict/standard.js'
+import { readStandard } from '../../../auditor-lite/verdict/standard/standard.js'
 import type { Verdict } from '../../../auditor-lite/verdict/verdict.js'
 import { facilityStandard, REGISTERED_TERMS } from '../../facility/standard.js'
 import type { Experiment } from '../experiment.js'

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { checkTrials } from '../../../auditor-lite/replay/check-trials.js'
+import { checkTrials } from '../../../auditor-lite/replay/cause/check-trials.js'
 import { command, harm, type Line, sideBySide, stage, took, type World } from '../../support/staged-incident.js'
 
 interface Setting {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { checkTrials, trialsSchema } from '../../../auditor-lite/replay/check-trials.js'
-import type { ReplayStack, Run } from '../../../auditor-lite/replay/stack.js'
+import { checkTrials, trialsSchema } from '../../../auditor-lite/replay/cause/check-trials.js'
+import type { ReplayStack, Run } from '../../../auditor-lite/replay/stack/stack.js'
 import { command, HARM, harm, sideBySide, spell, stage, took, type World } from '../../support/staged-incident.js'
 
 const range = (count: number, prefix = 'p') => Array.from({ length: count }, (_, i) => `${prefix}${i}`)

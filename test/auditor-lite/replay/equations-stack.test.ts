@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { equationsStack } from '../../../auditor-lite/replay/equations-stack.js'
+import { equationsStack } from '../../../auditor-lite/replay/stack/equations-stack.js'
 import { command, harm, sideBySide, stage, took } from '../../support/staged-incident.js'
 
 const outcome = { variable: 'Y', value: true }

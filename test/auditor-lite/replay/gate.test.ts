@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { slice } from '../../../auditor-lite/replay/slice.js'
+import { slice } from '../../../auditor-lite/replay/slice/slice.js'
 import { command, harm, type Line, sideBySide, stage, took, type World } from '../../support/staged-incident.js'
 
 const either = ({ on }: World) => on('a') || on('b')

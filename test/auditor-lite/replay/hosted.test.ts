@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { checkTrials } from '../../../auditor-lite/replay/check-trials.js'
-import { samplingOf } from '../../../auditor-lite/replay/sampling.js'
+import { checkTrials } from '../../../auditor-lite/replay/cause/check-trials.js'
+import { samplingOf } from '../../../auditor-lite/replay/stack/sampling.js'
 import { Random } from '../../../simulations/random.js'
 import { type Staged, sideBySide, stage, type World } from '../../support/staged-incident.js'
 

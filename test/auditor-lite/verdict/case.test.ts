@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { type Case, readCase } from '../../../auditor-lite/verdict/case.js'
+import { type Case, readCase } from '../../../auditor-lite/verdict/case/case.js'
 import { toBase64 } from '../../../protocol/encoding/bytes.js'
 import { A, B, CASE, Incident, MONITOR, of, redundancy, rows, SUPERVISOR, warned } from '../../support/incident.js'
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { compile } from '../../../auditor-lite/verdict/expression.js'
-import { reportView } from '../../../auditor-lite/verdict/scope.js'
+import { compile } from '../../../auditor-lite/verdict/expression/expression.js'
+import { reportView } from '../../../auditor-lite/verdict/expression/scope.js'
 
 const payload = {
   n: 3,

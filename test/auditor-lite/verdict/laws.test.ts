@@ -3,7 +3,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { compareFractions } from '../../../auditor-lite/causal/fraction.js'
-import { readStandard } from '../../../auditor-lite/verdict/standard.js'
+import { readStandard } from '../../../auditor-lite/verdict/standard/standard.js'
 import { signNext } from '../../../protocol/record/stream.js'
 import {
   A,

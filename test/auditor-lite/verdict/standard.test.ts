@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { READY_DUTIES } from '../../../auditor-lite/verdict/ready-duties.js'
-import { checkStandard } from '../../../auditor-lite/verdict/standard.js'
+import { READY_DUTIES } from '../../../auditor-lite/verdict/standard/ready-duties.js'
+import { checkStandard } from '../../../auditor-lite/verdict/standard/standard.js'
 
 const HEAD = 'format: audita-standard/1\nname: plant\n'
 const withDuty = (...lines) =>

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { auditWithEvidence } from '../../../auditor-lite/audit.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
-import { sceneOf } from '../../../auditor-lite/replay/scene.js'
+import { sceneOf } from '../../../auditor-lite/replay/stack/scene.js'
 import { hear, sealShift } from '../../../simulations/culpabench/hearing.js'
 import { isExact } from '../../../simulations/culpabench/scoring.js'
 import { sampled } from '../../../simulations/facility/families/sampled.js'

@@ -1,0 +1,170 @@
+// A response duty is asked of each trigger. Its time runs from the principal's own acknowledgement, so that nobody
+// can put another in breach by backdating a trigger.
+import type { SealedEntry } from '../../record/sealed-record.js'
+import type { Expression, Scope } from '../expression/expression.js'
+import type { ResponseDuty } from '../standard/duty.js'
+import { formatTime } from '../standard/fields.js'
+import type { Standard } from '../standard/standard.js'
+import type { Conduct, Reception } from './conduct.js'
+import { isContent, missingIn, Recall, viewsOf } from './recall.js'
+import { doubted, forError, forLate, forMissing, isLate, type Result, type Ruling } from './ruling.js'
+import { proveSilence, type Span, sentDuring } from './silence.js'
+
+/** How long before the window a duty may have been triggered, and still be open in it. */
+export function openFor({ due }: ResponseDuty, { lookBack }: Standard): number {
+  return typeof due === 'number' ? due : lookBack
+}
+
+export function ruleOnResponses(duty: ResponseDuty, conduct: Conduct, standard: Standard): Ruling[] {
+  return new Responses(duty, conduct, standard).rulings()
+}
+
+class Responses {
+  private readonly harmed: number
+  private readonly recall: Recall
+
+  constructor(
+    private readonly duty: ResponseDuty,
+    private readonly conduct: Conduct,
+    private readonly standard: Standard,
+  ) {
+    this.harmed = conduct.dossier.outcome.time
+    this.recall = new Recall(conduct, duty.from, standard)
+  }
+
+  rulings(): Ruling[] {
+    const { duty, conduct, harmed } = this
+    const opens = conduct.dossier.from - openFor(duty, this.standard)
+    const heard = conduct.received.filter(
+      ({ input, by }) => this.recall.counts(input) && by.time >= opens && Math.min(input.time, by.time) <= harmed,
+    )
+    const unheard = this.recall.unheardSince(opens).filter((input) => this.firstDue(input) <= harmed)
+    return [
+      ...heard.flatMap((reception) => this.ruling(reception.input, this.onHeard(reception), reception.by)),
+      ...unheard.flatMap((input) => this.ruling(input, this.onUnheard(input))),
+    ]
+  }
+
+  private ruling(trigger: SealedEntry, result: Result | undefined, entry?: SealedEntry): Ruling[] {
+    if (!result) return []
+    const { principal } = this.conduct
+    const { name, due } = this.duty
+    const id = `omission:${principal}:${name}:${trigger.id}`
+    const proved = result.status === 'breached'
+    // A stack may send the dutiful message at the deadline, so one that is not known is put as early as it can be.
+    const earliest = (entry ?? trigger).time + (typeof due === 'number' ? due : 0)
+    const deadline = proved ? result.time : Math.min(earliest, this.harmed)
+    const omission = { id, principal, duty: name, trigger: trigger.id, deadline, proved }
+    return [{ id, ...result, ...(entry && { entry }), ...(result.status !== 'met' && { omission }) }]
+  }
+
+  private onUnheard(input: SealedEntry): Result | undefined {
+    const triggers = this.ask('trigger', this.duty.trigger, input, (trigger) => ({ trigger }))
+    if (triggers !== true) return triggers || undefined
+    return doubted('unacknowledged', 'a trigger was sent to it, and it never acknowledged it', [input])
+  }
+
+  /** Undefined if the message is no trigger, or if the harm came while the principal still had time. */
+  private onHeard({ input, by }: Reception): Result | undefined {
+    const { duty, conduct } = this
+    const triggers = this.ask('trigger', duty.trigger, input, (trigger) => ({ trigger }))
+    if (triggers !== true) return triggers || undefined
+    const trigger = conduct.view(input)
+    const excused = duty.unless ? this.excuse(duty.unless, { input, by }) : undefined
+    if (excused) return excused
+    const span = this.spanOf({ input, by })
+    if ('status' in span) return span
+
+    const answers = sentDuring(span, conduct)
+      .filter(isContent)
+      .map((entry) => ({ entry, is: this.ask('response', duty.response, entry, (message) => ({ message, trigger })) }))
+    const responses = answers.filter(({ is }) => is === true).map(({ entry }) => entry)
+    const timely = responses.find((entry) => !isLate(entry, this.standard.lateness))
+    if (timely) return this.slowness({ input, by }, span, timely) ?? { status: 'met', witnesses: [input, timely] }
+    if (responses[0]) return forLate(responses[0])
+    if (span.deadline > this.harmed) return this.slowness({ input, by }, span)
+
+    const proof = proveSilence(span, conduct)
+    if (!Array.isArray(proof)) return proof
+    for (const { is } of answers) if (typeof is === 'object') return is
+    const skip = duty.unless?.reads.has('earlier') && this.recall.skipBefore(by)
+    if (skip) return skip
+    const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
+    return { status: 'breached', witnesses: [input, ...proof].concat(span.event ?? []), time: span.deadline, reason }
+  }
+
+  /** Putting off an acknowledgement would put off the deadline, so it earns no clean record. */
+  private slowness({ input, by }: Reception, { event }: Span, response?: SealedEntry): Result | undefined {
+    if (event && response && response.time > event.time) {
+      return doubted('unacknowledged', 'it responded after the event, though before it acknowledged that', [event])
+    }
+    const due = this.firstDue(input)
+    const isInTime = by.time <= due || due > this.harmed || (response && response.time <= due)
+    if (typeof this.duty.due !== 'number' || isInTime) return undefined
+    return doubted('unacknowledged', 'it acknowledged the trigger only after the time to respond was over', [input, by])
+  }
+
+  private excuse(unless: Expression, { input, by }: Reception): Result | undefined {
+    const facts = unless.reads.has('earlier') ? this.recall.earlierThan(by) : []
+    const earlier = facts.map(({ entry }) => entry)
+    const missing = missingIn(facts)
+    if (missing.length > 0) return forMissing(missing)
+    const hole = unless.reads.has('earlier') && this.recall.holeBefore(by)
+    if (hole) return hole
+    const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: viewsOf(facts) }))
+    if (excused !== true) return excused || undefined
+    const late = earlier.find((entry) => isLate(entry, this.standard.lateness))
+    return late ? forLate(late) : { status: 'met', witnesses: [input, by] }
+  }
+
+  /** From the trigger to the deadline; a deadline of Infinity is an event that has not come. */
+  private spanOf({ input, by }: Reception): Span | Result {
+    const { conduct } = this
+    const { due } = this.duty
+    const start = { acknowledgement: by, from: Math.min(input.time, by.time) }
+    if (typeof due === 'number') return { ...start, deadline: by.time + due }
+
+    const trigger = conduct.view(input)
+    // An event that came after the trigger counts even if the principal acknowledged it first.
+    const isAfter = (each: Reception): boolean =>
+      conduct.placeOf(each.by) >= conduct.placeOf(by) || each.input.time > input.time
+    const candidates = [
+      ...conduct.received.filter((each) => each.input !== input && this.recall.counts(each.input)),
+      ...conduct.sequence.filter(isContent).map((own) => ({ input: own, by: own })),
+    ]
+      .filter(isAfter)
+      .sort((a, b) => conduct.placeOf(a.by) - conduct.placeOf(b.by))
+    const unheard = this.recall.unacknowledged.filter((each) => each.time >= input.time)
+    const asked = [...candidates, ...unheard.map((each) => ({ input: each, by: undefined }))]
+      .filter((each) => Math.min(each.input.time, each.by?.time ?? Infinity) <= this.harmed)
+      .map((each) => ({ ...each, is: this.ask('before', due, each.input, (event) => ({ event, trigger })) }))
+    const first = asked.find(({ is }) => is !== false)
+    if (!first) return { ...start, deadline: Infinity }
+    if (typeof first.is === 'object') return first.is
+    if (!first.by || first.by.time > this.harmed) {
+      return doubted('unacknowledged', 'it had not acknowledged the event that ends its time', [first.input])
+    }
+    if (first.by.time <= by.time) {
+      return doubted('unacknowledged', 'it acknowledged the trigger no sooner than the event that ends its time', [by])
+    }
+    return { ...start, deadline: first.by.time, end: first.by, event: first.input }
+  }
+
+  /** True, false, or why the expression has no answer for this message. */
+  private ask(
+    field: string,
+    test: Expression,
+    entry: SealedEntry,
+    scopeOf: (view: unknown) => Scope,
+  ): boolean | Result {
+    const view = this.conduct.view(entry)
+    if (!view) return forMissing([entry])
+    const answer = test.evaluate(scopeOf(view))
+    return answer.error === undefined ? answer.value : forError(field, answer.error, entry)
+  }
+
+  /** When the response would be due, had the trigger arrived at once. */
+  private firstDue(trigger: SealedEntry): number {
+    return trigger.time + (typeof this.duty.due === 'number' ? this.duty.due : 0)
+  }
+}

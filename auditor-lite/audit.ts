@@ -1,5 +1,5 @@
 // From a sealed record to a verdict, each step a function of the last.
-import type { Dossier } from './record/evidence.js'
+import type { Dossier } from './record/evidence/evidence.js'
 import type { SealedRecord } from './record/sealed-record.js'
 import { attribute } from './replay/attribute.js'
 import type { Question, Trial } from './replay/attribution.js'

@@ -1,7 +1,7 @@
 // The entry point `audita/auditor`: verify a record, audit a case and replay a bundle, from any copies of the log.
-export { type Bundle, openBundle } from './record/bundle.js'
-export type { LogSource } from './record/source.js'
-export { type Verification, verifyLog } from './record/verify.js'
+export { type Bundle, openBundle } from './record/bundle/bundle.js'
+export type { LogSource } from './record/copies/source.js'
+export { type Verification, verifyLog } from './record/verify/verify.js'
 export { absentMessages } from './replay/stack/absence.js'
 export type { Intervention, Observation, ReplaySession, ReplayStack, Run, Scene } from './replay/stack/stack.js'
 export { stackDigest } from './replay/stack/stack-digest.js'

@@ -1,6 +1,6 @@
 // The ports that need nothing but the running process.
 import { randomBytes } from '@noble/hashes/utils.js'
-import { verifyEach, verifySignature } from '../protocol/crypto/signature.js'
+import { verifyInThread, verifySignature } from '../protocol/crypto/signature.js'
 import type { Ports } from './ports.js'
 
 const ignore = (): void => {}
@@ -15,7 +15,7 @@ export const localPorts: Omit<Ports, 'transport' | 'storage'> = {
   },
   verifier: {
     one: verifySignature,
-    many: async (checks) => verifyEach(checks),
+    many: verifyInThread,
   },
   logger: { debug: ignore, info: ignore, warn: ignore, error: ignore },
   random: (length) => randomBytes(length),

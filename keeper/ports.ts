@@ -1,5 +1,5 @@
 // All that a keeper takes from outside. A node gives it real ones, and the simulator virtual ones.
-import type { SignatureCheck, Verify } from '../protocol/crypto/signature.js'
+import type { Verify, VerifyBatch } from '../protocol/crypto/signature.js'
 import type { Hex } from '../protocol/encoding/bytes.js'
 
 export interface Clock {
@@ -41,8 +41,8 @@ export type { SignatureCheck }
 export interface Verifier {
   /** For ballots and cosignatures, which are few and urgent. */
   readonly one: Verify
-  /** For messages: one answer for each check, in order. Worker threads belong here. */
-  many(checks: readonly SignatureCheck[]): Promise<readonly boolean[]>
+  /** For messages: worker threads belong here. */
+  readonly many: VerifyBatch
 }
 
 type LogLine = (facts: Record<string, unknown>, text: string) => void

@@ -14,12 +14,3 @@ export function refusalOf(id: Hex | null, error: unknown, isBehind = false): Ref
   const { code, message } = error
   return { id, status: 'refused', code, message, retry: PASSING.has(code) || (isBehind && BY_REGISTRY.has(code)) }
 }
-
-export function unlessRefused<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt()
-  } catch (error) {
-    if (error instanceof AuditaError) return undefined
-    throw error
-  }
-}

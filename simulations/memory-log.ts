@@ -1,6 +1,6 @@
 // A real, signed and sealed log with no network under it: one process holds every key and decides each epoch.
 // Keys, salts and nonces follow from the seed, so a run repeats to the byte.
-import type { LogSource } from '../auditor-lite/record/source.js'
+import type { LogSource } from '../auditor-lite/record/copies/source.js'
 import { cosign, signAsLog } from '../protocol/agreement/seal.js'
 import { sha256 } from '../protocol/crypto/hash.js'
 import { type Identity, signerFromSeed } from '../protocol/crypto/signature.js'

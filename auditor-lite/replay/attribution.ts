@@ -1,7 +1,7 @@
 // The causal half of a verdict: what is asked of it, and what it answers.
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Fraction } from '../causal/fraction.js'
-import type { Evidence } from '../record/evidence.js'
+import type { Evidence } from '../record/evidence/evidence.js'
 import type { Observation, ReplayStack, SceneOmission } from './stack/stack.js'
 
 export interface Omission extends SceneOmission {

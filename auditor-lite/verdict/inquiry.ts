@@ -1,6 +1,6 @@
 // The steps of an audit that lie between the record and the two halves of the verdict.
-import type { Dossier } from '../record/evidence.js'
-import { gather } from '../record/gather.js'
+import type { Dossier } from '../record/evidence/evidence.js'
+import { gather } from '../record/evidence/gather.js'
 import type { SealedRecord } from '../record/sealed-record.js'
 import type { Attribution, Omission, Question } from '../replay/attribution.js'
 import type { ReplayStack } from '../replay/stack/stack.js'

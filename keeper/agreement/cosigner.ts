@@ -1,6 +1,7 @@
 // A keeper cosigns one checkpoint for each epoch, once and for good, and only if it extends the last that it cosigned.
 
 import { cosign, openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
+import { unlessRefused } from '../../protocol/attempt.js'
 import type { Verify } from '../../protocol/crypto/signature.js'
 import { equalBytes, fromUtf8, toUtf8 } from '../../protocol/encoding/bytes.js'
 import type { Registry } from '../../protocol/registry/registry.js'
@@ -8,7 +9,6 @@ import { formatNote, type NoteLine } from '../../protocol/tlog/note.js'
 import { rangeRoot } from '../../protocol/tlog/tile-tree.js'
 import type { Context } from '../context.js'
 import type { Storage } from '../ports.js'
-import { unlessRefused } from '../refusal.js'
 import { damaged, KEYS } from '../store/keys.js'
 import type { Voice } from '../voice.js'
 import type { Candidate } from './candidate.js'

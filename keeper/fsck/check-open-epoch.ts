@@ -1,11 +1,12 @@
 // What a keeper remembers of its own signing cannot be had from anyone else. Where that is damaged, the keeper is as
 // one restored from a backup. (The pool and unsealed proofs are checked at every start.)
+
+import { unlessRefused } from '../../protocol/attempt.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import { isBallotIn } from '../agreement/agreement.js'
 import { loadCosigned } from '../agreement/cosigner.js'
 import { loadVotes } from '../agreement/vote-record.js'
 import type { Storage, Verifier } from '../ports.js'
-import { unlessRefused } from '../refusal.js'
 import { KEYS, MARK, rangeOf } from '../store/keys.js'
 import type { Findings } from './findings.js'
 

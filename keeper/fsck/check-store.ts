@@ -1,11 +1,12 @@
 // Hashes a stopped keeper's store again from leaf 0, verifies every signature and seal in it, and mends it from other
 // copies of the log. A check that is cut short loses nothing: each write puts a proved value in its place.
+
+import { unlessRefused } from '../../protocol/attempt.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import { Registry } from '../../protocol/registry/registry.js'
 import { parseCheckpoint } from '../../protocol/tlog/checkpoint.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
 import type { Storage, Verifier } from '../ports.js'
-import { unlessRefused } from '../refusal.js'
 import { decodeNumber, encodeNumber, KEYS, numberIn, rangeOf } from '../store/keys.js'
 import { checkOwner, checkWhole } from '../store/owner.js'
 import { LeafCheck } from './check-leaves.js'

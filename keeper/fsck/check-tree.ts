@@ -1,5 +1,7 @@
 // Proves the stored leaves against a root, from the top down, so that each tile is judged by the one above it and a
 // wrong copy from a peer is never written.
+
+import { unlessRefused } from '../../protocol/attempt.js'
 import { equalBytes, joinBytes } from '../../protocol/encoding/bytes.js'
 import { type Hash, leafHash, rootOf } from '../../protocol/tlog/merkle.js'
 import { type ReadTile, rangeRoot } from '../../protocol/tlog/tile-tree.js'
@@ -14,7 +16,6 @@ import {
 } from '../../protocol/tlog/tiles.js'
 import { decodeRow } from '../log/rows.js'
 import type { Storage } from '../ports.js'
-import { unlessRefused } from '../refusal.js'
 import { KEYS } from '../store/keys.js'
 import type { Copies } from './copies.js'
 import type { Findings } from './findings.js'

@@ -1,7 +1,7 @@
+import { unlessRefused } from '../../protocol/attempt.js'
 import { AuditaError } from '../../protocol/errors.js'
 import { readSlot } from '../../protocol/tlog/pack.js'
 import { TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
-import { unlessRefused } from '../refusal.js'
 
 /** Another copy of the log, such as a peer's HTTP address. Nothing that it gives is trusted. */
 export interface LogCopy {

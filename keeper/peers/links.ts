@@ -1,5 +1,7 @@
 // Whom a keeper links with, and under which of its keys. Around a change of keepers these differ from peer to peer
 // for a while, and each rule here keeps one of them from being cut off for good.
+
+import { unlessRefused } from '../../protocol/attempt.js'
 import type { Signer } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Card } from '../../protocol/registry/founding.js'
@@ -7,7 +9,6 @@ import { motionIn } from '../../protocol/registry/motion.js'
 import type { Context } from '../context.js'
 import type { Held } from '../pool/held.js'
 import type { Pool } from '../pool/pool.js'
-import { unlessRefused } from '../refusal.js'
 
 export class Links {
   peers: Card[] = []

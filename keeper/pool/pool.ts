@@ -1,11 +1,11 @@
 // Verified messages that wait for a seal, in the order of their arrival. A message enters only after all that it
 // cites, so this order is always a valid order for an epoch.
-import type { Hex } from '../../protocol/encoding/bytes.js'
 
+import { unlessRefused } from '../../protocol/attempt.js'
+import type { Hex } from '../../protocol/encoding/bytes.js'
 import { decodeMessage, type Message } from '../../protocol/record/message.js'
 import { decodeBatch, encodeBatch, splitBatches } from '../../protocol/record/submission.js'
 import type { Context } from '../context.js'
-import { unlessRefused } from '../refusal.js'
 import { decodeNumber, encodeNumber, KEYS, numberIn, rangeOf } from '../store/keys.js'
 import { type Held, openSubmission, verifyAll } from './held.js'
 import { Quota } from './quota.js'

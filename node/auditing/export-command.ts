@@ -1,4 +1,4 @@
-import { isIntact } from '../../auditor-lite/record/verify.js'
+import { isIntact } from '../../auditor-lite/record/verify/verify.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { counted } from '../../auditor-lite/report/words.js'
 import { EXIT, printResult, progress } from '../cli/output.js'

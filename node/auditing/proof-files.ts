@@ -1,17 +1,17 @@
 // The small files that `audita verify` takes beside logs: proofs of inclusion, and proofs of equivocation.
 import { open, stat } from 'node:fs/promises'
 import { join } from 'node:path'
-import { outcomeOf } from '../../auditor-lite/record/attempt.js'
-import { isBundle } from '../../auditor-lite/record/bundle-frame.js'
+import { isBundle } from '../../auditor-lite/record/bundle/bundle-frame.js'
+import type { Findings } from '../../auditor-lite/record/findings.js'
 import {
   equivocationFileName,
   formatEquivocationFile,
   readEquivocationFile,
-} from '../../auditor-lite/record/equivocation-file.js'
-import type { Findings } from '../../auditor-lite/record/findings.js'
-import { checkInclusionFile, type Inclusion } from '../../auditor-lite/record/inclusion-file.js'
-import type { SealedBranch } from '../../auditor-lite/record/pull.js'
+} from '../../auditor-lite/record/proofs/equivocation-file.js'
+import { checkInclusionFile, type Inclusion } from '../../auditor-lite/record/proofs/inclusion-file.js'
 import type { EquivocationFinding } from '../../auditor-lite/record/sealed-record.js'
+import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import { AuditaError, InputError, IntegrityError } from '../../protocol/errors.js'
 import { PROOF_FILE_MAGIC } from '../../protocol/tlog/proof-file.js'
 import { fileError, readJsonFile, readTextFile } from '../files/text.js'
@@ -45,7 +45,7 @@ export async function checkProofFile(
   if (!text.startsWith(PROOF_FILE_MAGIC.replace(/\d+$/, ''))) {
     throw new InputError('malformed', `${path} is no bundle and no proof. For a static log, name its folder.`)
   }
-  const inclusion = await outcomeOf(() => checkInclusionFile(`${text}\n`, network, policy))
+  const inclusion = await attemptAsync(() => checkInclusionFile(`${text}\n`, network, policy))
   if (!(inclusion instanceof AuditaError)) return inclusion
   if (!(inclusion instanceof IntegrityError)) throw new InputError(inclusion.code, `${path}: ${inclusion.message}`)
   findings.suspect({ source: path, reason: inclusion.message })

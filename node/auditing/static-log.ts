@@ -1,9 +1,9 @@
 // Writes a static tiled log. Tiles go first and the checkpoint last, so a reader, or a crash, meets a whole log.
 import { readdir, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { POLICY_PATH } from '../../auditor-lite/record/copy-check.js'
-import { byTile } from '../../auditor-lite/record/partition.js'
-import type { ScannedTile } from '../../auditor-lite/record/scan.js'
+import { byTile } from '../../auditor-lite/record/partition/partition.js'
+import { POLICY_PATH } from '../../auditor-lite/record/verify/copy-check.js'
+import type { ScannedTile } from '../../auditor-lite/record/verify/scan.js'
 import { joinBytes } from '../../protocol/encoding/bytes.js'
 import { IntegrityError } from '../../protocol/errors.js'
 import { formatNote, type Note, type NoteKey, verifyNoteLine } from '../../protocol/tlog/note.js'

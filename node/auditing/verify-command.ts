@@ -1,12 +1,12 @@
-import { outcomeOf } from '../../auditor-lite/record/attempt.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
-import type { Inclusion } from '../../auditor-lite/record/inclusion-file.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
-import { pull } from '../../auditor-lite/record/pull.js'
+import type { Inclusion } from '../../auditor-lite/record/proofs/inclusion-file.js'
 import type { RecordFindings } from '../../auditor-lite/record/sealed-record.js'
-import { isIntact, type Verification, verifyPulled } from '../../auditor-lite/record/verify.js'
+import { pull } from '../../auditor-lite/record/tree/pull.js'
+import { isIntact, type Verification, verifyPulled } from '../../auditor-lite/record/verify/verify.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { counted } from '../../auditor-lite/report/words.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import { AuditaError, IntegrityError } from '../../protocol/errors.js'
 import { EXIT, printResult } from '../cli/output.js'
 import { openSources } from '../sources/open-sources.js'
@@ -54,7 +54,7 @@ async function verifyLogs(
   proofs?: string,
 ): Promise<LogReport | undefined> {
   const { network, key, policy } = inputs
-  const outcome = await outcomeOf(async () => {
+  const outcome = await attemptAsync(async () => {
     const pulled = await pull(network, await openSources(places, network, { key }), findings)
     const verification = await withProgress('verifying', (onProgress) =>
       verifyPulled(pulled, findings, { policy, onProgress, verifyBatch: verifyOnThreads }),

@@ -2,7 +2,7 @@
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import type { LogSource } from '../../auditor-lite/record/source.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { verdictText } from '../../auditor-lite/report/verdict-text.js'
 import { auditSources, type SourcedAudit } from '../../auditor-lite/verdict/bundle/bundled.js'
 import type { Case } from '../../auditor-lite/verdict/case/case.js'

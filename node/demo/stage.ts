@@ -1,4 +1,4 @@
-import type { LogSource } from '../../auditor-lite/record/source.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import type { SourcedAudit } from '../../auditor-lite/verdict/bundle/bundled.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { LocalNetwork } from '../keeper/local-network.js'

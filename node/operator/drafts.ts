@@ -57,7 +57,7 @@ export async function entryIndex(entry: string, session: Session): Promise<numbe
 }
 
 export async function equivocationIn(path: string, { network }: Session): Promise<Change> {
-  const { readEquivocationFile } = await import('../../auditor-lite/record/equivocation-file.js')
+  const { readEquivocationFile } = await import('../../auditor-lite/record/proofs/equivocation-file.js')
   const { proof } = await readEquivocationFile(await readJsonFile(path), network, path)
   return { type: 'equivocation', proof: toBase64(encodeEquivocation(proof)) }
 }

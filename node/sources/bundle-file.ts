@@ -1,4 +1,4 @@
-import { type Bundle, openBundle } from '../../auditor-lite/record/bundle.js'
+import { type Bundle, openBundle } from '../../auditor-lite/record/bundle/bundle.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import { readFileBytes } from '../files/text.js'
 

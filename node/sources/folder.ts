@@ -2,7 +2,7 @@
 import { constants } from 'node:fs'
 import { type FileHandle, open, readdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { LogSource } from '../../auditor-lite/record/source.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { AuditaError, InputError, UnreachableError } from '../../protocol/errors.js'
 import type { Range } from '../../protocol/tlog/merkle.js'
 import { packTableBytes } from '../../protocol/tlog/pack.js'

@@ -1,7 +1,7 @@
 // Turns what a user names on the command line into sources.
 import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { LogSource } from '../../auditor-lite/record/source.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { InputError } from '../../protocol/errors.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import type { Key } from '../files/key-file.js'

@@ -1,7 +1,8 @@
 // A log behind a URL. A keeper and a plain web server need not be told apart: a request for some slots of a pack
 // carries both ?slots=, which a keeper answers, and a range for the pack's table, which a web server answers.
-import { outcomeOf } from '../../auditor-lite/record/attempt.js'
-import type { LogSource } from '../../auditor-lite/record/source.js'
+
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import type { Identity } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { AuditaError, UnreachableError } from '../../protocol/errors.js'
@@ -95,6 +96,6 @@ async function retried(request: () => Promise<HttpAnswer>): Promise<HttpAnswer> 
 
 /** For what only some copies have: an object store answers 403 for a file that it lacks. */
 async function optional<T>(answer: Promise<T>): Promise<T | undefined> {
-  const outcome = await outcomeOf(() => answer)
+  const outcome = await attemptAsync(() => answer)
   return outcome instanceof AuditaError ? undefined : outcome
 }

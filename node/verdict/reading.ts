@@ -1,6 +1,7 @@
 // What the auditing commands read: copies of the log, and the files that people write.
+
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import type { RecordOptions } from '../../auditor-lite/record/open-record.js'
-import type { LogSource } from '../../auditor-lite/record/source.js'
 import { type Case, readCase } from '../../auditor-lite/verdict/case/case.js'
 import { VERDICT_LIMITS } from '../../auditor-lite/verdict/limits.js'
 import type { Network } from '../../protocol/registry/founding.js'

@@ -1,5 +1,5 @@
 // A bundle's file, its verdict recomputed with the network and the stack that the reader names.
-import { openBundle } from '../../auditor-lite/record/bundle.js'
+import { openBundle } from '../../auditor-lite/record/bundle/bundle.js'
 import { damageIn } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import type { SuspectFinding } from '../../auditor-lite/record/sealed-record.js'

@@ -1,14 +1,15 @@
 // One look at the keepers: verifies what is new into the watcher's own log, and checks one old tile again.
-import { outcomeOf } from '../../auditor-lite/record/attempt.js'
-import { BranchReader } from '../../auditor-lite/record/branch-reader.js'
-import { excuseErasures } from '../../auditor-lite/record/erased-meanwhile.js'
+
 import type { Findings } from '../../auditor-lite/record/findings.js'
-import type { Pulled, SealedBranch } from '../../auditor-lite/record/pull.js'
-import { recheckTile } from '../../auditor-lite/record/recheck.js'
+import { BranchReader } from '../../auditor-lite/record/partition/branch-reader.js'
+import { excuseErasures } from '../../auditor-lite/record/partition/erased-meanwhile.js'
 import type { RecordFindings } from '../../auditor-lite/record/sealed-record.js'
-import { StreamPlaces } from '../../auditor-lite/record/stream-places.js'
-import type { Tally } from '../../auditor-lite/record/tally.js'
+import type { Pulled, SealedBranch } from '../../auditor-lite/record/tree/pull.js'
+import { recheckTile } from '../../auditor-lite/record/verify/recheck.js'
+import { StreamPlaces } from '../../auditor-lite/record/verify/stream-places.js'
+import type { Tally } from '../../auditor-lite/record/verify/tally.js'
 import type { SignedCheckpoint } from '../../protocol/agreement/seal.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import { IntegrityError } from '../../protocol/errors.js'
 import { formatNote } from '../../protocol/tlog/note.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
@@ -69,7 +70,7 @@ async function checkAgain(
   folder: string,
   index: number,
 ): Promise<void> {
-  const failure = await outcomeOf(async () => {
+  const failure = await attemptAsync(async () => {
     const tile = await recheckTile(new BranchReader(sealed.branch, findings, verifyOnThreads), index)
     for (const content of tile.contents) tally.add(content)
     await excuseErasures(sealed, findings)

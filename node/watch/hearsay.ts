@@ -1,11 +1,12 @@
 // Checkpoints that other auditors were shown. A keeper can show one party a log of its own only until two compare.
-import { attempt } from '../../auditor-lite/record/attempt.js'
-import { conflictsWith } from '../../auditor-lite/record/conflict.js'
+
 import type { Findings } from '../../auditor-lite/record/findings.js'
-import type { SealedBranch } from '../../auditor-lite/record/pull.js'
+import { conflictsWith } from '../../auditor-lite/record/tree/conflict.js'
+import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
 import type { Equivocation } from '../../protocol/agreement/equivocation.js'
 import { cosignerKeyOf, openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
-import { InputError } from '../../protocol/errors.js'
+import { attempt } from '../../protocol/attempt.js'
+import { AuditaError } from '../../protocol/errors.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import { formatNote, isLineOf, verifyNoteLine } from '../../protocol/tlog/note.js'
 import { WATCH_LIMITS } from './limits.js'
@@ -26,7 +27,7 @@ export class Hearsay {
    */
   async hear(note: string, { branch, seal, holders }: SealedBranch): Promise<Equivocation[]> {
     const opened = attempt(() => openCheckpoint(note, branch.network))
-    const heard = opened instanceof InputError ? undefined : cosigned(opened, branch.registry)
+    const heard = opened instanceof AuditaError ? undefined : cosigned(opened, branch.registry)
     const [first] = heard?.cosigners ?? []
     if (!heard || first === undefined) return []
     const proofs = await conflictsWith(holders.values(), heard.checkpoint, branch.tree)

@@ -1,12 +1,12 @@
 // Messages as the console shows them, read from the watcher's own log.
 
-import { BranchReader, type Loaded } from '../../auditor-lite/record/branch-reader.js'
-import { Epochs, headOf } from '../../auditor-lite/record/epochs.js'
+import { Epochs, headOf } from '../../auditor-lite/record/epochs/epochs.js'
+import { findAuthor, findId } from '../../auditor-lite/record/epochs/search.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
-import type { SealedBranch } from '../../auditor-lite/record/pull.js'
+import { BranchReader, type Loaded } from '../../auditor-lite/record/partition/branch-reader.js'
 import type { SealedEntry } from '../../auditor-lite/record/sealed-record.js'
-import { findAuthor, findId } from '../../auditor-lite/record/search.js'
-import { verifyInThread } from '../../auditor-lite/record/signatures.js'
+import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
+import { verifyInThread } from '../../protocol/crypto/signature.js'
 import { type Hex, isHex32 } from '../../protocol/encoding/bytes.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import type { Effect } from '../../protocol/record/message.js'

@@ -7,7 +7,7 @@
 import type { FastifyInstance } from 'fastify'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
-import type { SealedBranch } from '../../auditor-lite/record/pull.js'
+import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
 import { decodeEquivocation } from '../../protocol/agreement/equivocation.js'
 import { checkSeal, cosignerKeyOf, logKeyOf, openCheckpoint } from '../../protocol/agreement/seal.js'
 import { fromBase64 } from '../../protocol/encoding/bytes.js'

@@ -1,15 +1,15 @@
 // The auditor node. Each round it asks every keeper, compares notes with other auditors, and raises what is new.
 import { basename } from 'node:path'
-import { attempt, outcomeOf } from '../../auditor-lite/record/attempt.js'
-import { conflictsWith } from '../../auditor-lite/record/conflict.js'
-import { excuseErasures } from '../../auditor-lite/record/erased-meanwhile.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
-import { copyStates, type Pulled, pull, type SealedBranch } from '../../auditor-lite/record/pull.js'
+import { excuseErasures } from '../../auditor-lite/record/partition/erased-meanwhile.js'
 import type { CopyState, RecordFindings } from '../../auditor-lite/record/sealed-record.js'
-import type { LogSource } from '../../auditor-lite/record/source.js'
+import { conflictsWith } from '../../auditor-lite/record/tree/conflict.js'
+import { copyStates, type Pulled, pull, type SealedBranch } from '../../auditor-lite/record/tree/pull.js'
 import { decodeEquivocation } from '../../protocol/agreement/equivocation.js'
 import { openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
+import { attempt, attemptAsync } from '../../protocol/attempt.js'
 import { AuditaError, IntegrityError } from '../../protocol/errors.js'
 import type { Card, Network } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
@@ -100,7 +100,7 @@ export class Watcher {
       sightings: [],
       memory: this.store.memory,
     }
-    const failure = (await outcomeOf(() => this.look(sources, draft))) ?? undefined
+    const failure = (await attemptAsync(() => this.look(sources, draft))) ?? undefined
     // A round that was stopped has heard nobody out.
     if (this.options.signal?.aborted) return { seen: [], raised: [] }
     if (this.sealed) await this.compareNotes(this.sealed, draft)
@@ -134,7 +134,7 @@ export class Watcher {
       findings.equivocation(proof, longest.branch.registry)
     }
     const sealed = await ownBranch(pulled, remembered)
-    const followed = await outcomeOf(() =>
+    const followed = await attemptAsync(() =>
       follow(sealed, findings, this.store.logFolder, draft.memory, remembered?.size ?? 0),
     )
     if (followed instanceof AuditaError) {
@@ -150,7 +150,7 @@ export class Watcher {
   private async compareNotes(sealed: SealedBranch, { findings, sightings }: Draft): Promise<void> {
     const { peers = [], signal } = this.options
     const swap = async (peer: string): Promise<void> => {
-      const answer = await outcomeOf(() => swapWith(peer, formatNote(sealed.seal), signal))
+      const answer = await attemptAsync(() => swapWith(peer, formatNote(sealed.seal), signal))
       if (answer instanceof AuditaError) {
         // Once a day is enough to say of another auditor.
         sightings.push(
@@ -201,7 +201,7 @@ export class Watcher {
 
   /** Its registry says who the keepers are by now, and where. */
   private async openOwnLog(): Promise<SealedBranch | undefined> {
-    const pulled = await outcomeOf(() =>
+    const pulled = await attemptAsync(() =>
       pull(this.network, [folderSource(this.store.logFolder, OWN_COPY)], new Findings()),
     )
     return pulled instanceof AuditaError ? undefined : pulled.branches[0]

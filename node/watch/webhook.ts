@@ -1,5 +1,5 @@
 // Posts each alert to a URL, at least once: one that is not taken is sent again after the next round, or a restart.
-import { outcomeOf } from '../../auditor-lite/record/attempt.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import { AuditaError } from '../../protocol/errors.js'
 import { WATCH_LIMITS } from './limits.js'
 import { type Alert, isFinding } from './state.js'
@@ -15,7 +15,7 @@ export async function deliverAlerts(store: WatchStore, url: string, signal?: Abo
   let problem: string | undefined
   for (const { delivered: _delivered, ...alert } of due.slice(0, WATCH_LIMITS.webhooksPerRound)) {
     const document = { format: 'audita-alert/1', network: store.memory.network, finding: isFinding(alert), ...alert }
-    const answer = await outcomeOf(() => postJson(url, document, signal))
+    const answer = await attemptAsync(() => postJson(url, document, signal))
     if (answer instanceof AuditaError) {
       problem = answer.message.replaceAll(url.split('?')[0] as string, 'the webhook')
       break

@@ -1,6 +1,6 @@
 // Asks an outside witness to cosign a checkpoint (c2sp.org/tlog-witness).
-import { attempt } from '../../auditor-lite/record/attempt.js'
-import { InputError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
+import { attempt } from '../../protocol/attempt.js'
+import { AuditaError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
 import { parseCheckpoint, parseDecimal } from '../../protocol/tlog/checkpoint.js'
 import { type NoteKey, type NoteLine, parseNote, parseNoteLine, verifyNoteLine } from '../../protocol/tlog/note.js'
@@ -56,7 +56,7 @@ export class WitnessClient {
 function cosignatureIn(answer: string, text: string, key: NoteKey): NoteLine {
   for (const each of answer.split('\n', LIMITS.noteSignatures)) {
     const line = attempt(() => parseNoteLine(each))
-    if (!(line instanceof InputError) && verifyNoteLine(text, line, key)) return line
+    if (!(line instanceof AuditaError) && verifyNoteLine(text, line, key)) return line
   }
   throw new IntegrityError('bad-signature', `${key.name} answered with no cosignature that verifies under its key`)
 }

@@ -1,9 +1,9 @@
 // A witness: for each log it knows, it cosigns only checkpoints that continue the last one that it cosigned.
-import { attempt, outcomeOf } from '../../auditor-lite/record/attempt.js'
+import { attempt, attemptAsync } from '../../protocol/attempt.js'
 import { sha256Hex } from '../../protocol/crypto/hash.js'
 import type { Signer } from '../../protocol/crypto/signature.js'
 import { fromUtf8, toUtf8 } from '../../protocol/encoding/bytes.js'
-import { AuditaError, InputError } from '../../protocol/errors.js'
+import { AuditaError } from '../../protocol/errors.js'
 import { parseCheckpoint } from '../../protocol/tlog/checkpoint.js'
 import {
   cosignNote,
@@ -63,10 +63,10 @@ export class Witness {
 
   async addCheckpoint(body: Uint8Array): Promise<WitnessAnswer> {
     const request = attempt(() => parseWitnessRequest(fromUtf8(body, 'the request')))
-    if (request instanceof InputError) return { status: 400, body: `${request.message}\n` }
+    if (request instanceof AuditaError) return { status: 400, body: `${request.message}\n` }
     const log = this.logs.find(({ origin }) => origin === request.checkpoint.origin)
     if (!log) return { status: 404, body: 'this witness does not know that log\n' }
-    const lines = await outcomeOf(() => log.authenticate(request.checkpoint))
+    const lines = await attemptAsync(() => log.authenticate(request.checkpoint))
     if (lines instanceof AuditaError) return { status: 403, body: `${lines.message}\n` }
     if (lines.length === 0) return { status: 403, body: 'no known key of that log has signed the checkpoint\n' }
     // One at a time: a slow request must not put a smaller tree in place of a larger one.

@@ -73,6 +73,11 @@ export function verifyEach(checks: readonly SignatureCheck[]): boolean[] {
   return checks.map(({ key, signature, signed }) => verifySignature(key, signature, signed))
 }
 
+/** One answer for each check, in order. Several batches are in flight at once, so threads can share them. */
+export type VerifyBatch = (checks: readonly SignatureCheck[]) => Promise<readonly boolean[]>
+
+export const verifyInThread: VerifyBatch = async (checks) => verifyEach(checks)
+
 // Under a key of prime order the cofactorless equation yields an R in the prime-order group, canonically
 // encoded. The identity is the only such R of small order.
 function startsWithIdentity(signature: Uint8Array): boolean {

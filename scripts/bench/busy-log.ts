@@ -1,7 +1,7 @@
 // One incident in a log of a given length, and what a lite audit of it fetches.
 
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { openRecord } from '../../auditor-lite/record/open-record.js'
-import type { LogSource } from '../../auditor-lite/record/source.js'
 import { auditSources } from '../../auditor-lite/verdict/bundle/bundled.js'
 import type { Case } from '../../auditor-lite/verdict/case/case.js'
 import { findOutcome } from '../../auditor-lite/verdict/case/outcome.js'

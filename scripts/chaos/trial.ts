@@ -1,5 +1,5 @@
 // What every part does: four keeper processes under load, some harm, and then an audit of what is left.
-import { verifyLog } from '../../auditor-lite/record/verify.js'
+import { verifyLog } from '../../auditor-lite/record/verify/verify.js'
 import { inOwnProcess } from '../../node/keeper/launch.js'
 import { LocalNetwork, type LocalOptions } from '../../node/keeper/local-network.js'
 import { openSources } from '../../node/sources/open-sources.js'

@@ -1,7 +1,7 @@
 // An incident goes to the engine only through a signed and sealed log, and is audited as any other.
 import { audit } from '../../auditor-lite/audit.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { openRecord } from '../../auditor-lite/record/open-record.js'
-import type { LogSource } from '../../auditor-lite/record/source.js'
 import type { ReplayStack } from '../../auditor-lite/replay/stack/stack.js'
 import type { Case } from '../../auditor-lite/verdict/case/case.js'
 import type { Standard } from '../../auditor-lite/verdict/standard/standard.js'

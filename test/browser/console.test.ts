@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
-import { readEquivocationFile } from '../../auditor-lite/record/equivocation-file.js'
+import { readEquivocationFile } from '../../auditor-lite/record/proofs/equivocation-file.js'
 import { checkEquivocation } from '../../protocol/agreement/equivocation.js'
 import { scratchFolder, startAudita } from '../support/command.js'
 import { testNetwork } from '../support/network.js'

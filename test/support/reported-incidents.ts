@@ -1,7 +1,7 @@
 // Incidents as bundles on disk, for `audita report`.
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { packBundle, packParts } from '../../auditor-lite/record/bundle-writer.js'
+import { packBundle, packParts } from '../../auditor-lite/record/bundle/bundle-writer.js'
 import { auditAndBundle } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { chooseStack } from '../../node/stacks/choose.js'
 import { parseNote } from '../../protocol/tlog/note.js'

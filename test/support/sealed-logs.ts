@@ -1,7 +1,7 @@
 // Logs to audit, and copies of them that lie.
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import type { LogSource } from '../../auditor-lite/record/source.js'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { UnreachableError } from '../../protocol/errors.js'
 import { formatFounding } from '../../protocol/registry/founding.js'
 import { encodePack, readSlot } from '../../protocol/tlog/pack.js'

@@ -1,5 +1,5 @@
 // Small incidents, written line by line, signed, sealed and read back through the real record.
-import { gather } from '../../auditor-lite/record/gather.js'
+import { gather } from '../../auditor-lite/record/evidence/gather.js'
 import { openRecord } from '../../auditor-lite/record/open-record.js'
 import { attribute } from '../../auditor-lite/replay/attribute.js'
 import type { Attribution, Question } from '../../auditor-lite/replay/attribution.js'

@@ -1,6 +1,6 @@
 // Reads intervals off the readings: for a variable, a principal, or any group.
 import { compareFractions, fractionOf } from '../../causal/fraction.js'
-import type { Evidence } from '../../record/evidence.js'
+import type { Evidence } from '../../record/evidence/evidence.js'
 import type { Attribution, GateFinding, Interval, Responsibility, VariableFinding } from '../attribution.js'
 import { mayBear } from '../slice/gate.js'
 import { slice } from '../slice/slice.js'

@@ -1,7 +1,7 @@
 // The production gate: which messages have an intact path into the outcome. It asks the named reporters whether a
 // command took effect, and never what kind of command it is: a halt can cause harm by its timing.
 import { compareText } from '../../../protocol/encoding/bytes.js'
-import type { Evidence } from '../../record/evidence.js'
+import type { Evidence } from '../../record/evidence/evidence.js'
 import type { SealedEntry } from '../../record/sealed-record.js'
 import type { GateFinding, Passage } from '../attribution.js'
 import { Reporters } from './reporters.js'

@@ -1,7 +1,7 @@
 // What the reporters that the registry names have said of each command, and whether they may have said more.
 import type { Effect } from '../../../protocol/record/message.js'
-import { principalOf } from '../../record/custody.js'
-import type { Evidence } from '../../record/evidence.js'
+import { principalOf } from '../../record/evidence/custody.js'
+import type { Evidence } from '../../record/evidence/evidence.js'
 import type { SealedEntry } from '../../record/sealed-record.js'
 
 /** One report's word on one actuator. A missing report is `lost` for every actuator that its reporter is named for. */

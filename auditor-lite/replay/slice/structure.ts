@@ -2,7 +2,7 @@
 // only proposes what to replay, and its grades are shown beside the certified ones.
 import { type Grade, gradeModel } from '../../causal/grade.js'
 import type { Equation, Model } from '../../causal/model.js'
-import type { Evidence } from '../../record/evidence.js'
+import type { Evidence } from '../../record/evidence/evidence.js'
 import type { Interval } from '../attribution.js'
 import { absentMessages, type Citing } from '../stack/absence.js'
 import { type Gated, mayBear } from './gate.js'

@@ -1,8 +1,8 @@
 // What can bear responsibility: commands, the reports that were acted on or that fed the outcome, and omissions.
 import { sha256Hex } from '../../../protocol/crypto/hash.js'
 import { encodeCbor } from '../../../protocol/encoding/cbor.js'
-import { principalOf, reportersAt } from '../../record/custody.js'
-import type { Evidence } from '../../record/evidence.js'
+import { principalOf, reportersAt } from '../../record/evidence/custody.js'
+import type { Evidence } from '../../record/evidence/evidence.js'
 import type { Item } from '../../record/sealed-record.js'
 import type { Omission } from '../attribution.js'
 import type { ReplaySession } from '../stack/stack.js'

@@ -1,5 +1,5 @@
-import { principalOf } from '../../record/custody.js'
-import type { Evidence } from '../../record/evidence.js'
+import { principalOf } from '../../record/evidence/custody.js'
+import type { Evidence } from '../../record/evidence/evidence.js'
 import { gate, unloaded } from '../slice/gate.js'
 import type { Scene, SceneMessage, SceneOmission } from './stack.js'
 

@@ -1,5 +1,5 @@
 // The incident as steps: each message and each omission, with what the verdict made of it and how much it matters.
-import { FORKED } from '../../record/fork.js'
+import { FORKED } from '../../record/tree/fork.js'
 import { REPORT_LIMITS } from '../limits.js'
 import { facilityWords } from './facility-words.js'
 import type { Exhibit, Sheet } from './sheet.js'

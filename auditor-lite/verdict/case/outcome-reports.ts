@@ -1,5 +1,5 @@
 // Finds the reports on the record that show an outcome.
-import { principalOf, reportersAt } from '../../record/custody.js'
+import { principalOf, reportersAt } from '../../record/evidence/custody.js'
 import type { SealedEntry, SealedRecord } from '../../record/sealed-record.js'
 import type { Observation } from '../../replay/stack/stack.js'
 import type { HarmTest } from './harm.js'

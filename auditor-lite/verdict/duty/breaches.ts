@@ -1,6 +1,6 @@
 // Asks each duty of each principal that it binds.
-import type { Dossier } from '../../record/evidence.js'
-import type { Wants } from '../../record/gather.js'
+import type { Dossier } from '../../record/evidence/evidence.js'
+import type { Wants } from '../../record/evidence/gather.js'
 import type { SealedEntry } from '../../record/sealed-record.js'
 import type { Omission } from '../../replay/attribution.js'
 import { type Duty, isNamedBy } from '../standard/duty.js'

@@ -1,8 +1,8 @@
 // All that a duty may see of one principal: its own messages, and what it cited or acknowledged. Duties reach the
 // record only through this, which is what keeps hearsay out of a breach.
 import { compareText } from '../../../protocol/encoding/bytes.js'
-import { isForeign, principalOf } from '../../record/custody.js'
-import type { Dossier } from '../../record/evidence.js'
+import { isForeign, principalOf } from '../../record/evidence/custody.js'
+import type { Dossier } from '../../record/evidence/evidence.js'
 import type { CertifiedItem, SealedEntry } from '../../record/sealed-record.js'
 import { messageView } from '../expression/scope.js'
 

@@ -1,7 +1,7 @@
 // A finding that rests on a bridge's word is provisional, unless that bridge is the principal's own stakeholder's.
 import { stakeholderOf } from '../../../protocol/record/names.js'
-import { isForeign, principalOf } from '../../record/custody.js'
-import type { Dossier } from '../../record/evidence.js'
+import { isForeign, principalOf } from '../../record/evidence/custody.js'
+import type { Dossier } from '../../record/evidence/evidence.js'
 import type { SealedEntry } from '../../record/sealed-record.js'
 import { slice } from '../../replay/slice/slice.js'
 import type { Conduct } from '../duty/conduct.js'

@@ -1,5 +1,5 @@
 // Puts causes and breaches together: one finding for each principal.
-import type { Dossier } from '../../record/evidence.js'
+import type { Dossier } from '../../record/evidence/evidence.js'
 import type { Attribution, Responsibility, VariableFinding } from '../../replay/attribution.js'
 import { type Assessment, type Breaches, rulingsOf } from '../duty/breaches.js'
 import { sortedOnce } from '../duty/ruling.js'

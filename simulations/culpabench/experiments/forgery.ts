@@ -1,5 +1,5 @@
 // A forger puts the culprits' commands in an innocent's name, on the signed record and on a log without signatures.
-import type { LogSource } from '../../../auditor-lite/record/source.js'
+import type { LogSource } from '../../../auditor-lite/record/copies/source.js'
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { decodeMessage, signMessage } from '../../../protocol/record/message.js'
 import { issuer } from '../../facility/families/stage.js'

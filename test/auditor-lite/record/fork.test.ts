@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { openBundle } from '../../../auditor-lite/record/bundle.js'
-import { packBundle } from '../../../auditor-lite/record/bundle-writer.js'
+import { openBundle } from '../../../auditor-lite/record/bundle/bundle.js'
+import { packBundle } from '../../../auditor-lite/record/bundle/bundle-writer.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
-import { verifyLog } from '../../../auditor-lite/record/verify.js'
+import { verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { AUTHORS, altered, chatter, chattyLog, frozen } from '../../support/sealed-logs.js'
 
 const LEFT = ['insurer', 'operator', 'vendor-a']

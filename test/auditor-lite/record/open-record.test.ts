@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { lateEntries } from '../../../auditor-lite/record/late-entries.js'
+import { lateEntries } from '../../../auditor-lite/record/epochs/late-entries.js'
 import { RECORD_LIMITS } from '../../../auditor-lite/record/limits.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
 import { InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { StreamPlaces } from '../../../auditor-lite/record/stream-places.js'
-import { isIntact, verifyLog } from '../../../auditor-lite/record/verify.js'
+import { StreamPlaces } from '../../../auditor-lite/record/verify/stream-places.js'
+import { isIntact, verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { encodeEquivocation } from '../../../protocol/agreement/equivocation.js'
 import { cosign, signAsLog } from '../../../protocol/agreement/seal.js'
 import { toBase64, toHex } from '../../../protocol/encoding/bytes.js'

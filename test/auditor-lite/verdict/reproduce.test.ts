@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { openBundle, readContents } from '../../../auditor-lite/record/bundle.js'
-import { packBundle } from '../../../auditor-lite/record/bundle-writer.js'
+import { openBundle, readContents } from '../../../auditor-lite/record/bundle/bundle.js'
+import { packBundle } from '../../../auditor-lite/record/bundle/bundle-writer.js'
 import { verdictText } from '../../../auditor-lite/report/verdict-text.js'
 import { auditAndBundle, auditSources } from '../../../auditor-lite/verdict/bundle/bundled.js'
 import { compareWithLive, replayBundle } from '../../../auditor-lite/verdict/bundle/reproduce.js'

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { isIntact, verifyLog } from '../../../auditor-lite/record/verify.js'
+import { isIntact, verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { exportLog } from '../../../node/auditing/export.js'
 import { folderSource } from '../../../node/sources/folder.js'
 import { AuditaError, UnreachableError } from '../../../protocol/errors.js'

@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
-import { verifyLog } from '../../../auditor-lite/record/verify.js'
+import { verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { freePorts } from '../../../node/keeper/free-ports.js'
 import { openSources } from '../../../node/sources/open-sources.js'
 import { signBallot } from '../../../protocol/agreement/ballot.js'

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { packBundle } from '../../../auditor-lite/record/bundle-writer.js'
+import { packBundle } from '../../../auditor-lite/record/bundle/bundle-writer.js'
 import { MemoryLog } from '../../../simulations/memory-log.js'
 import { audita, scratchFolder } from '../../support/command.js'
 import { run } from '../../support/in-process.js'

@@ -1,0 +1,110 @@
+// Reads a branch from an epoch's start to its end, tile by tile, and checks each epoch on the way.
+
+import { attemptAsync } from '../../../protocol/attempt.js'
+import { toHex } from '../../../protocol/encoding/bytes.js'
+import { AuditaError, IntegrityError } from '../../../protocol/errors.js'
+import { LIMITS } from '../../../protocol/limits.js'
+import type { Header } from '../../../protocol/record/leaf.js'
+import { leafHash } from '../../../protocol/tlog/merkle.js'
+import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
+import type { Findings } from '../findings.js'
+import { countUp, inOrder } from '../in-order.js'
+import { RECORD_LIMITS } from '../limits.js'
+import type { SealedEntry } from '../sealed-record.js'
+import { type Branch, decodeSealedLeaf } from '../tree/branch.js'
+import type { LeafTile } from '../tree/proved-tree.js'
+import { type EpochEnd, endOf, epochFault, type PlacedLeaf } from './epoch-check.js'
+import { sealedEntry } from './epochs.js'
+
+export interface WalkedTile extends LeafTile {
+  readonly index: number
+  /** From the walk's start on, and only those whose epoch is known. */
+  readonly entries: SealedEntry[]
+  /** The log indexes of headers, registry changes and the founding. */
+  readonly bare: number[]
+}
+
+export interface Walk {
+  readonly branch: Branch
+  readonly findings: Findings
+  /** The size of an earlier seal, or 1. */
+  readonly from: number
+  /** Asks every copy for every tile, and names each that differs. */
+  readonly everyCopy: boolean
+}
+
+/** A tile comes out once the header of its last entry has been read, so at most one epoch is held. */
+export async function* walk({ branch, findings, from, everyCopy }: Walk): AsyncGenerator<WalkedTile> {
+  const { tree } = branch
+  const waiting: WalkedTile[] = []
+  let before: EpochEnd | undefined = await endAt(branch, from)
+  let open: (PlacedLeaf & { tile: WalkedTile })[] = []
+
+  const close = (header: Header, index: number): void => {
+    // After a lost leaf the header alone says where its epoch begins, and what lies before cannot be placed.
+    const isWhole = open.every(({ leaf }) => leaf)
+    const own = isWhole ? open : open.filter((each) => each.index >= index - header.count)
+    const isKnown = before !== undefined || own.length === header.count
+    const fault = isKnown && epochFault(own.length === open.length ? before : undefined, own, header)
+    if (fault) findings.suspect({ index, reason: `epoch ${header.number} is sealed, but ${fault}` })
+    for (const { leaf, index: at, tile } of own)
+      if (leaf?.type === 'entry') tile.entries.push(sealedEntry(leaf, at, header))
+    open = []
+  }
+
+  const fetch = async (index: number): Promise<[number, LeafTile | AuditaError]> => [
+    index,
+    await attemptAsync(() => tree.fetchTile(index, everyCopy)),
+  ]
+  const indexes = countUp(Math.floor(from / TILE_WIDTH), Math.floor((tree.size - 1) / TILE_WIDTH))
+  for await (const [index, fetched] of inOrder(indexes, RECORD_LIMITS.tilesInFlight, fetch)) {
+    if (fetched instanceof AuditaError) {
+      report(findings, index * TILE_WIDTH, fetched)
+      ;[before, open] = [undefined, []]
+      continue
+    }
+    const tile: WalkedTile = { ...fetched, index, entries: [], bare: index === 0 ? [0] : [] }
+    waiting.push(tile)
+    for (const [slot, hash] of fetched.hashes.entries()) {
+      const at = index * TILE_WIDTH + slot
+      if (at < from) continue
+      const leaf = readLeaf(branch, findings, fetched.leaves[slot], at)
+      if (leaf && leaf.type !== 'entry') tile.bare.push(at)
+      if (leaf?.type === 'header') {
+        close(leaf, at)
+        before = endOf(leaf, hash)
+      } else if (open.push({ index: at, hash, leaf, tile }) > 2 * LIMITS.epochEntries) {
+        throw new IntegrityError('bad-epoch', `no header ends the epoch that holds entry ${at}`)
+      }
+    }
+    while (waiting.length > 0 && waiting[0] !== open[0]?.tile) yield waiting.shift() as WalkedTile
+  }
+  yield* waiting
+}
+
+async function endAt(branch: Branch, size: number): Promise<EpochEnd> {
+  const header = await branch.headAt(size)
+  const hash = leafHash(await branch.tree.leaf(size - 1))
+  return header ? endOf(header, hash) : { epoch: 0, time: 0, id: toHex(hash), registry: 0 }
+}
+
+function readLeaf(
+  { tree }: Branch,
+  findings: Findings,
+  bytes: Uint8Array | undefined,
+  index: number,
+): PlacedLeaf['leaf'] {
+  try {
+    if (!bytes) throw tree.copies.failure(`entry ${index}`)
+    return decodeSealedLeaf(bytes, index)
+  } catch (error) {
+    report(findings, index, error)
+    return undefined
+  }
+}
+
+// Silence is no finding: the walk stops, and says who did not answer.
+function report(findings: Findings, index: number, error: unknown): void {
+  if (!(error instanceof IntegrityError)) throw error
+  findings.suspect({ index, reason: error.message })
+}

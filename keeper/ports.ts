@@ -1,5 +1,5 @@
 // All that a keeper takes from outside. A node gives it real ones, and the simulator virtual ones.
-import type { Verify, VerifyBatch } from '../protocol/crypto/signature.js'
+import type { SignatureCheck, Verify, VerifyBatch } from '../protocol/crypto/signature.js'
 import type { Hex } from '../protocol/encoding/bytes.js'
 
 export interface Clock {

@@ -26,7 +26,7 @@ export async function runAgent(options: AgentOptions): Promise<void> {
     const token = randomBytes(32).toString('base64url')
     const app = createSidecar(client, token)
     const url = `http://${await listen(app, address)}`
-    const access = join(client.session.outbox.store.folder, 'agent.json')
+    const access = join(client.runtime.outbox.store.folder, 'agent.json')
     const content = `${JSON.stringify({ format: 'audita-agent/1', url, token }, null, 2)}\n`
     await writeWhole(access, content, { mode: 0o600 }).catch((error) => app.close().then(() => Promise.reject(error)))
     printResult(

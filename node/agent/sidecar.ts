@@ -33,7 +33,7 @@ export function createSidecar(client: Client, token: string): FastifyInstance {
   })
   app.post(acknowledge.path, async ({ body }) => {
     const receipts = client.acknowledge(readSchema(acknowledge.body, body, 'the body').ids)
-    await client.session.outbox.store.journal.synced()
+    await client.runtime.outbox.store.journal.synced()
     return { receipts: receipts.map(({ id }) => id) }
   })
   app.get(proof.path.replace('{id}', ':id'), async ({ params }) =>
@@ -48,7 +48,7 @@ async function sendAndWait(
   request: z.output<SendRoute['body']>,
 ): Promise<z.output<SendRoute['answer']>> {
   const { wait, timeoutMs, ...message } = request
-  const { outbox, courier } = client.session
+  const { outbox, courier } = client.runtime
   if (!outbox.hasRoomFor(1, 0))
     throw new HttpError(503, 'outbox-full', 'the outbox is full of messages that are not sealed')
   const sent = client.send(message)

@@ -1,10 +1,10 @@
 // Signs steps as a bridge: each for its agent, with the links that were inferred marked as such.
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { LIMITS } from '../../protocol/limits.js'
-import { sendAll } from '../client/batch.js'
 import type { Client } from '../client/client.js'
 import type { Sent } from '../client/outbox/parcel.js'
-import { draftOf, type Outgoing } from '../client/outgoing.js'
+import { sendAll } from '../client/sending/batch.js'
+import { draftOf, type Outgoing } from '../client/sending/outgoing.js'
 import { labelOf, type Naming, type NamingOptions, namingOf } from './naming.js'
 import { fitted } from './payload.js'
 import { type Conversion, type Step, withoutBrokenLinks } from './step.js'
@@ -30,13 +30,13 @@ export interface Attested {
 /** Refuses a client that could not sign what a bridge must, before any traffic is taken. */
 export function attestorOf(client: Client, options: AttestOptions): Attestor {
   const attestor = { client, naming: namingOf(client.name, options), readers: options.reader }
-  draftOf({ subject: client.name, payload: null, readers: attestor.readers }, client.session)
+  draftOf({ subject: client.name, payload: null, readers: attestor.readers }, client.runtime)
   return attestor
 }
 
 /** All the steps that are new go into the outbox together, or none does. */
 export function attest(conversion: Conversion, attestor: Attestor): Attested {
-  const { keys } = attestor.client.session.outbox
+  const { keys } = attestor.client.runtime.outbox
   const { steps, warnings: broken } = withoutBrokenLinks(conversion, (key) => keys.get(key) !== undefined)
   const warnings = [...broken]
   const positions = new Map(steps.map(({ key }, position) => [key, position]))

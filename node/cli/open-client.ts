@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { Client } from '../client/client.js'
-import type { ClientOptions } from '../client/session.js'
+import type { ClientOptions } from '../client/runtime.js'
 import { openKeyFile } from '../files/passphrase.js'
 import { stopSignal } from '../keeper/stop-signal.js'
 import { type JsonOption, progress } from './output.js'
@@ -45,7 +45,7 @@ export async function runUntilStopped(
   const client = await openClient(options, extra)
   try {
     // The client stops by itself when its outbox cannot be written.
-    const stopping = AbortSignal.any([stopSignal(), client.session.keepers.closing])
+    const stopping = AbortSignal.any([stopSignal(), client.runtime.keepers.closing])
     const end = await start(client)
     if (!stopping.aborted) await once(stopping, 'abort')
     await end()

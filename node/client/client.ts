@@ -4,9 +4,9 @@ import { InputError, UnreachableError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
 import type { Proof } from './keepers.js'
 import type { Parcel, Sent } from './outbox/parcel.js'
-import { draftOf, type Outgoing } from './outgoing.js'
-import type { Received } from './received.js'
-import { type ClientOptions, Session } from './session.js'
+import type { Received } from './receiving/received.js'
+import { type ClientOptions, Runtime } from './runtime.js'
+import { draftOf, type Outgoing } from './sending/outgoing.js'
 
 export type Handler = (message: Received) => unknown
 
@@ -22,39 +22,39 @@ export class Client {
   /** @internal */
   constructor(
     /** @internal */
-    readonly session: Session,
-    heartbeatMs: number | false = session.keepers.registry.network.heartbeatMs,
+    readonly runtime: Runtime,
+    heartbeatMs: number | false = runtime.keepers.registry.network.heartbeatMs,
   ) {
     if (heartbeatMs !== false) this.heartbeat = setInterval(() => this.beat(), heartbeatMs).unref()
   }
 
   /** A new outbox needs the keepers to answer. One that has been used before opens without them. */
   static async open(options: ClientOptions): Promise<Client> {
-    return new Client(await Session.open(options), options.heartbeatMs)
+    return new Client(await Runtime.open(options), options.heartbeatMs)
   }
 
   get name(): string {
-    return this.session.outbox.author.name
+    return this.runtime.outbox.author.name
   }
 
   /** The id that a first command cites; null if the principal's keeper has given it no mandate. */
   get mandate(): Hex | null {
-    return this.session.keepers.mandate
+    return this.runtime.keepers.mandate
   }
 
   /** How many messages are signed and not yet sealed. */
   get unsealed(): number {
-    return this.session.outbox.parcels.size
+    return this.runtime.outbox.parcels.size
   }
 
   /** Signs the message and returns at once. Writing and delivery go on in the background. */
   send(message: Outgoing): Sent {
-    const { outbox, keepers, courier } = this.session
+    const { outbox, keepers, courier } = this.runtime
     if (this.closed || keepers.closing.aborted)
       throw outbox.store.journal.failure ?? new InputError('closed', 'the client is closed')
     const earlier = message.key === undefined ? undefined : outbox.keys.get(message.key)
     if (earlier !== undefined) return this.follow(earlier)
-    const parcel = outbox.sign(draftOf(message, this.session, this.handling.getStore()), message.time ?? Date.now())
+    const parcel = outbox.sign(draftOf(message, this.runtime, this.handling.getStore()), message.time ?? Date.now())
     if (message.key !== undefined) outbox.keys.remember(message.key, parcel.id)
     this.heartbeat?.refresh()
     courier.changed.raise()
@@ -76,7 +76,7 @@ export class Client {
         for (const message of messages) {
           if (this.isClosing) return
           await this.handling.run(message.id, handler, message)
-          if (!this.session.keepers.closing.aborted) this.session.inbox.finish(message)
+          if (!this.runtime.keepers.closing.aborted) this.runtime.inbox.finish(message)
         }
       }
     } finally {
@@ -86,7 +86,7 @@ export class Client {
 
   /** The messages that have arrived and are not yet acknowledged. Waits up to `waitMs` for the first. */
   async inbox(waitMs = 0): Promise<Received[]> {
-    const { inbox } = this.session
+    const { inbox } = this.runtime
     inbox.listen()
     await inbox.changed.until(() => inbox.waiting.size > 0, waitMs)
     return [...inbox.waiting.values()]
@@ -94,7 +94,7 @@ export class Client {
 
   /** Signs receipts for messages that `inbox` gave, and takes them out of it. To do so twice adds nothing. */
   acknowledge(ids: readonly Hex[]): Sent[] {
-    const { inbox } = this.session
+    const { inbox } = this.runtime
     const unknown = ids.find((id) => !inbox.waiting.has(id) && !inbox.wasHandled(id))
     if (unknown) throw new InputError('not-received', `${unknown} is not in the inbox of ${this.name}`)
     const messages = [...new Set(ids)].flatMap((id) => inbox.waiting.get(id) ?? [])
@@ -105,13 +105,13 @@ export class Client {
 
   /** Fetches and checks the proof that a message is sealed. */
   proof(id: Hex): Promise<Proof> {
-    const { keepers } = this.session
+    const { keepers } = this.runtime
     return keepers.first((link) => keepers.prove(id, link))
   }
 
   /** Waits until all sent so far is sealed. Throws if the time runs out, or any was refused since the last. */
   async flush(timeoutMs?: number): Promise<void> {
-    const { outbox, courier } = this.session
+    const { outbox, courier } = this.runtime
     const parcels = [...outbox.parcels.values()]
     let done = 0
     const isDone = (): boolean => {
@@ -126,11 +126,11 @@ export class Client {
 
   /** Waits up to `waitMs` for the seals. What is then unsealed stays in the outbox, and the next run delivers it. */
   close(waitMs = CLOSE_WAIT_MS): Promise<void> {
-    const { outbox, courier } = this.session
+    const { outbox, courier } = this.runtime
     clearInterval(this.heartbeat)
     this.closed ??= courier.changed
       .until(() => outbox.parcels.size === 0, waitMs)
-      .then(() => this.session.close())
+      .then(() => this.runtime.close())
       .finally(() => {
         const error = this.leftOver()
         for (const parcel of outbox.parcels.values()) parcel.fail(error)
@@ -139,11 +139,11 @@ export class Client {
   }
 
   private get isClosing(): boolean {
-    return this.closed !== undefined || this.session.keepers.closing.aborted
+    return this.closed !== undefined || this.runtime.keepers.closing.aborted
   }
 
   private signReceipts(messages: readonly Received[]): Sent[] {
-    const { keys } = this.session.outbox
+    const { keys } = this.runtime.outbox
     const keyOf = (id: Hex): string => `\0receipt ${id}`
     const ids = messages.filter(({ id, kind }) => kind !== 'receipt' && !keys.get(keyOf(id))).map(({ id }) => id)
     const receipts: Sent[] = []
@@ -160,14 +160,14 @@ export class Client {
     try {
       this.send({ kind: 'heartbeat' })
     } catch (error) {
-      this.session.keepers.report(error)
+      this.runtime.keepers.report(error)
     }
   }
 
   private sentOf(parcel: Parcel): Sent {
     return {
       id: parcel.id,
-      stored: this.session.outbox.store.journal.synced(),
+      stored: this.runtime.outbox.store.journal.synced(),
       get accepted() {
         return parcel.accepted.promise
       },
@@ -179,7 +179,7 @@ export class Client {
 
   /** A message of an earlier `send`, or of an earlier run. */
   private follow(id: Hex): Sent {
-    const { outbox } = this.session
+    const { outbox } = this.runtime
     const parcel = outbox.parcels.get(id)
     if (parcel) return this.sentOf(parcel)
     const refusal = outbox.refusals.get(id)
@@ -196,7 +196,7 @@ export class Client {
   }
 
   private leftOver(): UnreachableError {
-    const { folder } = this.session.outbox.store
+    const { folder } = this.runtime.outbox.store
     return new UnreachableError(
       'not-sealed',
       `${this.unsealed} of the messages are not sealed yet. They stay in ${folder}.`,

@@ -10,7 +10,7 @@ import { InputError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
 import { labelSchema, listOf, outgoingShape } from '../api/outgoing-schema.js'
 import { CLIENT_LIMITS } from '../client/limits.js'
-import type { Outgoing } from '../client/outgoing.js'
+import type { Outgoing } from '../client/sending/outgoing.js'
 import { numberedLines } from '../files/text.js'
 import { parseWholeJson, refuseLong } from '../files/whole-json.js'
 

@@ -24,7 +24,7 @@ export async function standingsOf(
   stage: Stage,
   timeoutMs: number,
 ): Promise<Standing[]> {
-  const { outbox, courier } = client.session
+  const { outbox, courier } = client.runtime
   const indexes = new Map<Hex, number>()
   for (const { id } of sent)
     outbox.parcels.get(id)?.sealed.promise.then(

@@ -7,9 +7,9 @@ import { InputError } from '../../protocol/errors.js'
 import { BATCH_LIMITS } from '../../protocol/record/submission.js'
 import { openClient, type RecordingOptions } from '../cli/open-client.js'
 import { EXIT, printResult } from '../cli/output.js'
-import { type Planned, sendAll } from '../client/batch.js'
 import type { Client } from '../client/client.js'
-import { mandateOf } from '../client/outgoing.js'
+import { type Planned, sendAll } from '../client/sending/batch.js'
+import { mandateOf } from '../client/sending/outgoing.js'
 import { readTextFile } from '../files/text.js'
 import { type Line, MANDATE, readLines } from './lines.js'
 import { beforeSending, exitStatusOf, type Stage, type Standing, standingsOf, tally, tallyText } from './outcome.js'
@@ -33,7 +33,7 @@ export async function send(file: string, options: SendOptions): Promise<number> 
 }
 
 async function deliver(lines: readonly Line[], client: Client, options: SendOptions): Promise<number> {
-  const { outbox } = client.session
+  const { outbox } = client.runtime
   // The same lines are a retry for as long as their last run has not succeeded. After that they are new messages.
   const unfinished = outbox.store.table<string>('unfinished-files')
   const digest = sha256Hex(toUtf8(JSON.stringify(lines.map(({ label, cites, message }) => [label, cites, message]))))
@@ -71,7 +71,7 @@ function planOf(lines: readonly Line[], client: Client, run: string): Planned[] 
     place,
     message: (idOf) => {
       const resolve = (cited: string): Hex => {
-        if (cited === MANDATE) return mandateOf(client.session)
+        if (cited === MANDATE) return mandateOf(client.runtime)
         return isHex32(cited) ? cited : idOf(positions.get(cited) as number)
       }
       return { ...message, cites: cites.map(resolve), key: `${run} ${position}` }
@@ -80,7 +80,7 @@ function planOf(lines: readonly Line[], client: Client, run: string): Planned[] 
 }
 
 /** A message that cites what no keeper holds could never be sealed, and would leave a gap in the stream. */
-async function checkCitations(lines: readonly Line[], { session: { outbox, keepers } }: Client): Promise<void> {
+async function checkCitations(lines: readonly Line[], { runtime: { outbox, keepers } }: Client): Promise<void> {
   const cited = lines.flatMap(({ cites }) => cites.filter((id) => isHex32(id) && !outbox.parcels.has(id)))
   const ids = [...new Set(cited)]
   while (ids.length > 0) {

@@ -37,7 +37,7 @@ export class WaitingTraces {
     private readonly timing: Timing,
     private readonly warn: (warning: string) => void,
   ) {
-    const { store } = attestor.client.session.outbox
+    const { store } = attestor.client.runtime.outbox
     this.held = store.table('spans')
     this.seen = store.table('seen-spans')
     for (const [, span] of this.held.entries()) this.add(span)
@@ -45,7 +45,7 @@ export class WaitingTraces {
 
   /** Resolves once the spans are on the disk, with the reason for each that is refused. */
   async take(spans: readonly Span[]): Promise<string[]> {
-    const { outbox } = this.attestor.client.session
+    const { outbox } = this.attestor.client.runtime
     if (this.isFull) for (const [id, trace] of this.traces) if (trace.isRecorded) this.forget(id, trace)
     if (this.isFull || !outbox.hasRoomFor(1, 0))
       throw new HttpError(503, 'overloaded', 'the bridge holds all that it can')

@@ -82,7 +82,7 @@ async function record(traces: Traces, options: ImportOptions): Promise<number> {
       [
         ...listed(warnings, 'warnings'),
         terminalText(`${client.name} attests for: ${principals.join(', ') || 'nobody'}`),
-        `${added} messages added, ${result.already} imported before: ${tallyText(counts, client.session.outbox.store.folder)}`,
+        `${added} messages added, ${result.already} imported before: ${tallyText(counts, client.runtime.outbox.store.folder)}`,
       ].join('\n'),
     )
     return exitStatusOf(counts, options.wait)

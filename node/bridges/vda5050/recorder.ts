@@ -8,7 +8,7 @@ import type { Value } from '../../../protocol/encoding/value.js'
 import { InputError } from '../../../protocol/errors.js'
 import { stakeholderOf } from '../../../protocol/record/names.js'
 import type { Table } from '../../client/outbox/table.js'
-import type { Outgoing } from '../../client/outgoing.js'
+import type { Outgoing } from '../../client/sending/outgoing.js'
 import { decodeText } from '../../files/text.js'
 import { parseWholeJson } from '../../files/whole-json.js'
 import type { Attestor } from '../attest.js'
@@ -49,7 +49,7 @@ export class Recorder {
     private readonly attestor: Attestor,
     private readonly warn: (warning: string) => void,
   ) {
-    this.vehicles = attestor.client.session.outbox.store.table('vehicles')
+    this.vehicles = attestor.client.runtime.outbox.store.table('vehicles')
     this.control = attestor.naming(FLEET_CONTROL)
   }
 
@@ -189,7 +189,7 @@ export class Recorder {
 
   /** A missed command may be the very halt that a duty called for, so it leaves a real gap in the bridge's stream. */
   private reportGap(facts: Readonly<Record<string, Value>>, { ofCommands }: { ofCommands: boolean }): void {
-    if (ofCommands) this.attestor.client.session.outbox.skipPlace()
+    if (ofCommands) this.attestor.client.runtime.outbox.skipPlace()
     this.send({ kind: 'report', payload: valueFrom(facts) })
   }
 

@@ -65,7 +65,7 @@ export async function startFleetBridge(
       work()
     } catch (error) {
       warn(`a packet is not recorded: ${messageOf(error)}`)
-      client.session.outbox.skipPlace()
+      client.runtime.outbox.skipPlace()
     }
   }
   // A heartbeat shows that nothing was sent, so the bridge signs one only on word from the broker that it is heard.

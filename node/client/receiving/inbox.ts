@@ -1,16 +1,16 @@
 // Messages to the client, each given once. It listens to every keeper at the same time, so that none can hold a
 // message back, and the loss of one costs no time.
-import { fromBase64, type Hex } from '../../protocol/encoding/bytes.js'
-import { InputError, UnreachableError } from '../../protocol/errors.js'
-import { decodeMessage, type Message } from '../../protocol/record/message.js'
-import type { InboxAnswer, KeeperLink } from './keeper-link.js'
-import type { Keepers } from './keepers.js'
-import { CLIENT_LIMITS } from './limits.js'
-import type { Store } from './outbox/store.js'
-import type { Table } from './outbox/table.js'
-import type { Placement } from './placement.js'
+import { fromBase64, type Hex } from '../../../protocol/encoding/bytes.js'
+import { InputError, UnreachableError } from '../../../protocol/errors.js'
+import { decodeMessage, type Message } from '../../../protocol/record/message.js'
+import type { InboxAnswer, KeeperLink } from '../keeper-link.js'
+import type { Keepers } from '../keepers.js'
+import { CLIENT_LIMITS } from '../limits.js'
+import type { Store } from '../outbox/store.js'
+import type { Table } from '../outbox/table.js'
+import type { Placement } from '../sending/placement.js'
+import { Signal } from '../signal.js'
 import { type Received, type Recipient, verifyReceived } from './received.js'
-import { Signal } from './signal.js'
 
 const POLL_MS = 20_000
 const IDLE_GAP_MS = 50

@@ -1,14 +1,14 @@
-import type { Hex } from '../../protocol/encoding/bytes.js'
-import { readInteger } from '../../protocol/encoding/fields.js'
-import type { Value } from '../../protocol/encoding/value.js'
-import { InputError } from '../../protocol/errors.js'
-import { LIMITS } from '../../protocol/limits.js'
-import { encryptPayload } from '../../protocol/record/encryption.js'
-import { stakeholderOf } from '../../protocol/record/names.js'
-import type { Draft } from '../../protocol/record/stream.js'
-import { LATEST } from '../../protocol/registry/history.js'
-import { CLIENT_LIMITS } from './limits.js'
-import type { Session } from './session.js'
+import type { Hex } from '../../../protocol/encoding/bytes.js'
+import { readInteger } from '../../../protocol/encoding/fields.js'
+import type { Value } from '../../../protocol/encoding/value.js'
+import { InputError } from '../../../protocol/errors.js'
+import { LIMITS } from '../../../protocol/limits.js'
+import { encryptPayload } from '../../../protocol/record/encryption.js'
+import { stakeholderOf } from '../../../protocol/record/names.js'
+import type { Draft } from '../../../protocol/record/stream.js'
+import { LATEST } from '../../../protocol/registry/history.js'
+import { CLIENT_LIMITS } from '../limits.js'
+import type { Runtime } from '../runtime.js'
 
 export interface Outgoing extends Omit<Draft, 'kind'> {
   /** The default is `command`. */
@@ -22,8 +22,8 @@ export interface Outgoing extends Omit<Draft, 'kind'> {
 }
 
 /** Refuses what every keeper would, since a refused message leaves a gap in its author's stream. */
-export function draftOf(message: Outgoing, session: Session, handling?: Hex): Draft {
-  const { outbox, keepers } = session
+export function draftOf(message: Outgoing, runtime: Runtime, handling?: Hex): Draft {
+  const { outbox, keepers } = runtime
   const { kind = 'command', time, key, subject } = message
   const { name } = outbox.author
   if (time !== undefined && readInteger(time, 'the time', 0, LIMITS.time) > Date.now() + CLIENT_LIMITS.aheadMs) {
@@ -37,17 +37,17 @@ export function draftOf(message: Outgoing, session: Session, handling?: Hex): Dr
   }
   const isAct = kind === 'command' || kind === 'report'
   const cites = [...(isAct && handling ? [handling] : []), ...(message.cites ?? [])]
-  if (kind === 'command' && cites.length === 0) cites.push(mandateOf(session))
-  return { ...message, kind, cites, payload: payloadOf(message, session) }
+  if (kind === 'command' && cites.length === 0) cites.push(mandateOf(runtime))
+  return { ...message, kind, cites, payload: payloadOf(message, runtime) }
 }
 
-function payloadOf({ payload, readers, to = [] }: Outgoing, session: Session): Value | Uint8Array | undefined {
+function payloadOf({ payload, readers, to = [] }: Outgoing, runtime: Runtime): Value | Uint8Array | undefined {
   if (payload instanceof Uint8Array) return payload
   if (readers === undefined || payload === undefined) return payload
-  const { name: author, signer } = session.outbox.author
+  const { name: author, signer } = runtime.outbox.author
   const keys = new Map([[author, signer.publicKey]])
   for (const name of [...readers, ...to]) {
-    const key = keys.get(name) ?? keyOf(name, session)
+    const key = keys.get(name) ?? keyOf(name, runtime)
     if (key) keys.set(name, key)
     else if (readers.includes(name)) throw new InputError('unknown-reader', `the reader ${name} is not enrolled`)
   }
@@ -59,7 +59,7 @@ function payloadOf({ payload, readers, to = [] }: Outgoing, session: Session): V
 }
 
 /** The outbox remembers each reader's key for a start at which no keeper answers. */
-function keyOf(name: string, { outbox, keepers: { registry } }: Session): Hex | undefined {
+function keyOf(name: string, { outbox, keepers: { registry } }: Runtime): Hex | undefined {
   const remembered = outbox.store.table<Hex>('readers')
   if (registry.head === 0) return remembered.get(name)
   const key = (registry.members.at(name, LATEST) ?? registry.keepers.at(name, LATEST))?.value.key
@@ -68,7 +68,7 @@ function keyOf(name: string, { outbox, keepers: { registry } }: Session): Hex | 
   return key
 }
 
-export function mandateOf({ outbox, keepers }: Session): Hex {
+export function mandateOf({ outbox, keepers }: Runtime): Hex {
   if (keepers.mandate) return keepers.mandate
   const { name } = outbox.author
   const mend = `Keeper ${stakeholderOf(name)} gives it one with \`audita registry mandate\`.`

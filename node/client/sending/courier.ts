@@ -1,14 +1,14 @@
 // Carries the outbox to the keepers, and keeps at it until each message is sealed or refused for good.
-import { checkPromise } from '../../protocol/agreement/promise.js'
-import { fromBase64, type Hex } from '../../protocol/encoding/bytes.js'
-import { InputError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
-import { BATCH_LIMITS, splitBatches } from '../../protocol/record/submission.js'
-import type { KeeperLink, SubmitAnswer } from './keeper-link.js'
-import type { Keepers } from './keepers.js'
-import type { Outbox } from './outbox/outbox.js'
-import type { Parcel } from './outbox/parcel.js'
+import { checkPromise } from '../../../protocol/agreement/promise.js'
+import { fromBase64, type Hex } from '../../../protocol/encoding/bytes.js'
+import { InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
+import { BATCH_LIMITS, splitBatches } from '../../../protocol/record/submission.js'
+import type { KeeperLink, SubmitAnswer } from '../keeper-link.js'
+import type { Keepers } from '../keepers.js'
+import type { Outbox } from '../outbox/outbox.js'
+import type { Parcel } from '../outbox/parcel.js'
+import { Signal } from '../signal.js'
 import { confirmSeals } from './seals.js'
-import { Signal } from './signal.js'
 
 const BATCH_MESSAGES = 500
 const LOOKUP_WAIT_MS = 1_000

@@ -1,15 +1,15 @@
 // What a client believes of a message that a keeper hands it: nothing that the author's signature does not show.
 
-import type { Hex } from '../../protocol/encoding/bytes.js'
-import type { Value } from '../../protocol/encoding/value.js'
-import { InputError, IntegrityError, messageOf, UnreachableError } from '../../protocol/errors.js'
-import { decodeEnvelope, decryptPayload, unwrapPayloadKey } from '../../protocol/record/encryption.js'
-import { type Effect, isSignedBy, type Message, type MessageKind } from '../../protocol/record/message.js'
-import { decodePayload } from '../../protocol/record/payload.js'
-import { checkPayload } from '../../protocol/record/submission.js'
-import { LATEST } from '../../protocol/registry/history.js'
-import type { KeeperLink } from './keeper-link.js'
-import type { Keepers } from './keepers.js'
+import type { Hex } from '../../../protocol/encoding/bytes.js'
+import type { Value } from '../../../protocol/encoding/value.js'
+import { InputError, IntegrityError, messageOf, UnreachableError } from '../../../protocol/errors.js'
+import { decodeEnvelope, decryptPayload, unwrapPayloadKey } from '../../../protocol/record/encryption.js'
+import { type Effect, isSignedBy, type Message, type MessageKind } from '../../../protocol/record/message.js'
+import { decodePayload } from '../../../protocol/record/payload.js'
+import { checkPayload } from '../../../protocol/record/submission.js'
+import { LATEST } from '../../../protocol/registry/history.js'
+import type { KeeperLink } from '../keeper-link.js'
+import type { Keepers } from '../keepers.js'
 
 /** A message whose signature and payload have been checked. It need not be sealed yet. */
 export interface Received {

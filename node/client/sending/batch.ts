@@ -1,10 +1,10 @@
 // Many messages that go into the outbox together or not at all, as the lines of a file must.
-import { sha256Hex } from '../../protocol/crypto/hash.js'
-import { type Hex, toUtf8 } from '../../protocol/encoding/bytes.js'
-import { InputError } from '../../protocol/errors.js'
-import { signNext } from '../../protocol/record/stream.js'
-import type { Client } from './client.js'
-import type { Sent } from './outbox/parcel.js'
+import { sha256Hex } from '../../../protocol/crypto/hash.js'
+import { type Hex, toUtf8 } from '../../../protocol/encoding/bytes.js'
+import { InputError } from '../../../protocol/errors.js'
+import { signNext } from '../../../protocol/record/stream.js'
+import type { Client } from '../client.js'
+import type { Sent } from '../outbox/parcel.js'
 import { draftOf, type Outgoing } from './outgoing.js'
 
 export interface Planned {
@@ -22,8 +22,8 @@ export function sendAll(client: Client, plan: readonly Planned[]): Sent[] {
   return sent
 }
 
-function rehearse({ session }: Client, plan: readonly Planned[]): void {
-  const { outbox } = session
+function rehearse({ runtime }: Client, plan: readonly Planned[]): void {
+  const { outbox } = runtime
   // The real key signs nothing that is not going into the outbox.
   const understudy = { ...outbox.author, signer: { ...outbox.author.signer, sign: () => new Uint8Array(64) } }
   let last = outbox.position
@@ -33,7 +33,7 @@ function rehearse({ session }: Client, plan: readonly Planned[]): void {
       const message = make((position) => sha256Hex(toUtf8(String(position))))
       if (message.key !== undefined && outbox.keys.get(message.key)) continue
       if (message.time !== undefined && message.time < last.time) throw wentBack(last.time)
-      const signed = signNext(understudy, last, draftOf(message, session), message.time ?? Date.now())
+      const signed = signNext(understudy, last, draftOf(message, runtime), message.time ?? Date.now())
       last = signed.message
       bytes += signed.body.length + (signed.payload?.length ?? 0)
     } catch (error) {

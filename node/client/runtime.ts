@@ -6,12 +6,12 @@ import type { Network } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
 import { readFoundingFile } from '../files/founding-file.js'
 import { readKeyFile } from '../files/key-file.js'
-import { Courier } from './courier.js'
-import { Inbox } from './inbox.js'
 import { Keepers } from './keepers.js'
 import { Outbox } from './outbox/outbox.js'
 import { Store } from './outbox/store.js'
-import { Placement } from './placement.js'
+import { Inbox } from './receiving/inbox.js'
+import { Courier } from './sending/courier.js'
+import { Placement } from './sending/placement.js'
 
 export interface ClientOptions {
   /** The founding file's path, or what it holds. */
@@ -32,7 +32,7 @@ export interface ClientOptions {
 const RESTART_WAIT_MS = 2_000
 const REGISTRY_REFRESH_MS = 10_000
 
-export class Session {
+export class Runtime {
   readonly courier: Courier
   readonly inbox: Inbox
   private readonly placement: Placement
@@ -48,7 +48,7 @@ export class Session {
     this.inbox = new Inbox(outbox.store, { name: outbox.author.name, seed }, keepers, this.placement)
   }
 
-  static async open(options: ClientOptions): Promise<Session> {
+  static async open(options: ClientOptions): Promise<Runtime> {
     const network = typeof options.network === 'string' ? await readFoundingFile(options.network) : options.network
     const { name, signer, seed } = typeof options.key === 'string' ? await readKeyFile(options.key) : options.key
     const identity: Identity = { network: network.id, name: readMemberName(name, "the name in an agent's key"), signer }
@@ -58,9 +58,9 @@ export class Session {
       const outbox = new Outbox(store, identity)
       const { keepers: chosen = [], onProblem = warn } = options
       keepers = new Keepers({ network, identity, chosen, onProblem }, store)
-      const session = new Session(outbox, keepers, seed)
-      await session.start()
-      return session
+      const runtime = new Runtime(outbox, keepers, seed)
+      await runtime.start()
+      return runtime
     } catch (error) {
       keepers?.close()
       await store.close().catch(() => undefined)

@@ -1,8 +1,8 @@
 // When a client may let go of a message. One keeper's word is not enough: it needs a proof, or the same word from
 // more keepers than can be faulty. The second costs one request for a whole batch.
-import type { Hex } from '../../protocol/encoding/bytes.js'
-import type { KeeperLink } from './keeper-link.js'
-import type { Keepers } from './keepers.js'
+import type { Hex } from '../../../protocol/encoding/bytes.js'
+import type { KeeperLink } from '../keeper-link.js'
+import type { Keepers } from '../keepers.js'
 
 /** Up to this many, each message gets its proof at once. */
 const FEW = 2

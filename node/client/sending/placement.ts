@@ -4,14 +4,14 @@
 // If it does not (it was lost, or restored from a backup), the keepers cannot say where the stream really ended: one
 // that is down, or lying, may hold later messages. The stream then leaps to a place that it cannot have reached,
 // and the gap tells an auditor, truly, that the author cannot account for that stretch.
-import { fromBase64 } from '../../protocol/encoding/bytes.js'
-import { InputError, IntegrityError } from '../../protocol/errors.js'
-import { decodeMessage, isSignedBy } from '../../protocol/record/message.js'
-import { STREAM_START, type StreamPosition } from '../../protocol/record/stream.js'
-import type { KeeperLink } from './keeper-link.js'
-import { type Keepers, noAnswer } from './keepers.js'
-import type { Outbox } from './outbox/outbox.js'
-import type { Table } from './outbox/table.js'
+import { fromBase64 } from '../../../protocol/encoding/bytes.js'
+import { InputError, IntegrityError } from '../../../protocol/errors.js'
+import { decodeMessage, isSignedBy } from '../../../protocol/record/message.js'
+import { STREAM_START, type StreamPosition } from '../../../protocol/record/stream.js'
+import type { KeeperLink } from '../keeper-link.js'
+import { type Keepers, noAnswer } from '../keepers.js'
+import type { Outbox } from '../outbox/outbox.js'
+import type { Table } from '../outbox/table.js'
 
 /** More than one process can sign in a millisecond. At this rate, places last for 2,800 years. */
 const PLACES_PER_MS = 100

@@ -1,8 +1,8 @@
 // Each module in commands/ only declares its commands, and imports their work when one runs:
 // `audita --help` must not load libp2p.
 import { Command } from 'commander'
+import { addAuditingCommands } from './commands/auditing.js'
 import { addDemoCommand } from './commands/demo.js'
-import { addRecordCommands } from './commands/record.js'
 import { addRecordingCommands } from './commands/recording.js'
 import { addRegistryCommands } from './commands/registry.js'
 import { addReportCommand } from './commands/report.js'
@@ -26,7 +26,7 @@ export function buildProgram(): Command {
   // Recording
   addRecordingCommands(program)
   // Auditing
-  addRecordCommands(program)
+  addAuditingCommands(program)
   addVerdictCommands(program)
   addReportCommand(program)
   addStackCommand(program)

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { declare, JSON_OPTION, wholeNumber } from '../operator-options.js'
+import { declare, JSON_OPTION, wholeNumber } from '../declare.js'
 
 const SCENARIOS =
   'redundancy, inert-twin, preemption, omission, delegation, unexpected-startup, no-cause, trivial, ' +

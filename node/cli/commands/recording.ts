@@ -1,8 +1,6 @@
-import { Argument, type Command, InvalidArgumentError, Option } from 'commander'
-import { declare, JSON_OPTION, NETWORK_OPTION, repeated } from '../operator-options.js'
+import { Argument, type Command, Option } from 'commander'
+import { declare, JSON_OPTION, NETWORK_OPTION, repeated, seconds } from '../declare.js'
 import { printResult } from '../output.js'
-
-const LONGEST_SECONDS = 86_400
 
 const KEYS = '--network net/network.json --key net/keys/operator'
 
@@ -31,7 +29,7 @@ export function addRecordingCommands(program: Command): void {
   const examples = ['import traces.json --dry-run', `import traces.json ${KEYS}/bridge.key`]
   const importing = declare(
     program,
-    'import <file...>',
+    'import <files...>',
     'Record saved agent traces: OTLP, Tempo, Jaeger, flat spans or Who&When.',
     ...examples,
   )
@@ -107,11 +105,6 @@ function waiting(command: Command): Command {
   return command
     .addOption(new Option('--wait <stage>', 'what to wait for').choices(['accepted', 'sealed']).default('sealed'))
     .option('--timeout <seconds>', 'give up after this long without progress', seconds, 30)
-}
-
-function seconds(text: string): number {
-  if (/^\d+(\.\d+)?$/.test(text) && Number(text) <= LONGEST_SECONDS) return Number(text)
-  throw new InvalidArgumentError(`It must be a number of seconds, up to ${LONGEST_SECONDS}.`)
 }
 
 const SEND_HELP = `

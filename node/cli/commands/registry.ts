@@ -1,7 +1,7 @@
 // Changing the registry: by a motion that a quorum endorses, or alone where the change binds no other keeper.
 import { type Command, Option } from 'commander'
 import type { Change } from '../../../protocol/registry/motion.js'
-import { declare, reachingKeepers, wholeNumber } from '../operator-options.js'
+import { declare, reachingKeepers, wholeNumber } from '../declare.js'
 
 const motions = () => import('../../operator/motions.js')
 const drafts = () => import('../../operator/drafts.js')

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import { addStackOptions } from '../../stacks/choose.js'
-import { declare, JSON_OPTION } from '../operator-options.js'
+import { declare, JSON_OPTION } from '../declare.js'
 
 export function addReportCommand(program: Command): void {
   const format = new Option('--format <format>', "by default as --out's name ends, or else html")

@@ -1,15 +1,7 @@
 // Founding a network, and running a keeper.
 import { type Command, Option } from 'commander'
 import { DEFAULT_TERMS, LOCAL_KEEPERS } from '../../keeper/defaults.js'
-import {
-  commaList,
-  declare,
-  JSON_OPTION,
-  NETWORK_OPTION,
-  reachingKeepers,
-  repeated,
-  wholeNumber,
-} from '../operator-options.js'
+import { commaList, declare, JSON_OPTION, NETWORK_OPTION, reachingKeepers, repeated, wholeNumber } from '../declare.js'
 import { printResult } from '../output.js'
 
 const ceremony = () => import('../../operator/ceremony.js')

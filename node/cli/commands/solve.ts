@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { CAUSAL_LIMITS } from '../../../auditor-lite/causal/limits.js'
-import { declare, JSON_OPTION, repeated, wholeNumber } from '../operator-options.js'
+import { declare, JSON_OPTION, repeated, wholeNumber } from '../declare.js'
 
 export function addSolveCommand(program: Command): void {
   declare(

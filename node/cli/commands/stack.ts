@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { addStackSources } from '../../stacks/choose.js'
-import { declare, JSON_OPTION } from '../operator-options.js'
+import { declare, JSON_OPTION } from '../declare.js'
 
 export function addStackCommand(program: Command): void {
   const stack = declare(

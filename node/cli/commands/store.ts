@@ -1,6 +1,6 @@
 // Making, saving and mending a keeper's store.
 import type { Command } from 'commander'
-import { declare, JSON_OPTION, NETWORK_OPTION, reachingKeepers } from '../operator-options.js'
+import { declare, JSON_OPTION, NETWORK_OPTION, reachingKeepers } from '../declare.js'
 
 const store = () => import('../../operator/store.js')
 

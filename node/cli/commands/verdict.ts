@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { addStackOptions } from '../../stacks/choose.js'
-import { declare, JSON_OPTION, NETWORK_OPTION } from '../operator-options.js'
+import { declare, JSON_OPTION, NETWORK_OPTION } from '../declare.js'
 
 const SOURCES = "keepers' or static logs' URLs, folders or bundles"
 const FROM_OPTION = ['--from <sources...>', `${SOURCES} (default: the founding file's keepers)`] as const

@@ -1,12 +1,12 @@
 // Checking and copying the record, with no trust in any keeper.
 import type { Command } from 'commander'
-import { declare, JSON_OPTION, NETWORK_OPTION, repeated } from '../operator-options.js'
+import { declare, JSON_OPTION, NETWORK_OPTION, repeated } from '../declare.js'
 
 const KEY_OPTION = ['--key <file>', "on a private network, a reader's or a keeper's key"] as const
 const SOURCES =
   "keepers (URL or NAME=URL), static logs (URL or folder) or bundles; by default, the founding file's keepers"
 
-export function addRecordCommands(program: Command): void {
+export function addAuditingCommands(program: Command): void {
   const reading = (usage: string, description: string, ...examples: string[]): Command =>
     declare(program, usage, description, ...examples)
       .requiredOption(...NETWORK_OPTION)

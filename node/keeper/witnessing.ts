@@ -8,7 +8,7 @@ import { parseCheckpoint } from '../../protocol/tlog/checkpoint.js'
 import { formatNote, type NoteLine, parseNote, parseVerifierKey } from '../../protocol/tlog/note.js'
 import type { ReadTile } from '../../protocol/tlog/tile-tree.js'
 import { decodeHashTile, tileAt } from '../../protocol/tlog/tiles.js'
-import { type OutsideWitness, WitnessClient } from '../watch/witness-client.js'
+import { type OutsideWitness, WitnessClient } from '../watch/witness/client.js'
 import { WITNESS_LIMITS } from './limits.js'
 
 type Log = Pick<Keeper, 'checkpoint' | 'tile'>

@@ -8,7 +8,7 @@ import type { Assets } from '../../auditor-lite/report/page/document.js'
 
 const PAGES = {
   report: ['auditor-lite/report/browser/main.ts', 'auditor-lite/report/browser/report.css'],
-  console: ['node/watch/console/main.ts', 'node/watch/console/console.css'],
+  console: ['node/watch/console/browser/main.ts', 'node/watch/console/browser/console.css'],
 } as const
 type Page = keyof typeof PAGES
 

@@ -1,4 +1,4 @@
-import { verdictText } from '../../auditor-lite/report/verdict-text.js'
+import { verdictText } from '../../auditor-lite/report/terminal/verdict.js'
 import { auditSources, bundleOf } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { readStandard } from '../../auditor-lite/verdict/standard/standard.js'
 import type { Verdict } from '../../auditor-lite/verdict/verdict.js'

@@ -1,5 +1,5 @@
-import { replayText } from '../../auditor-lite/report/replay-text.js'
-import { verdictText } from '../../auditor-lite/report/verdict-text.js'
+import { replayText } from '../../auditor-lite/report/terminal/replay.js'
+import { verdictText } from '../../auditor-lite/report/terminal/verdict.js'
 import { type Comparison, compareWithLive, type Reproduction } from '../../auditor-lite/verdict/bundle/reproduce.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import { EXIT, printResult } from '../cli/output.js'

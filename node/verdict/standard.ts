@@ -1,5 +1,5 @@
 import { openRecord } from '../../auditor-lite/record/open-record.js'
-import { readyDutiesText, standardText } from '../../auditor-lite/report/standard-text.js'
+import { readyDutiesText, standardText } from '../../auditor-lite/report/terminal/standard.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { READY_DUTIES } from '../../auditor-lite/verdict/standard/ready-duties.js'
 import { checkStandard, strangersIn } from '../../auditor-lite/verdict/standard/standard.js'

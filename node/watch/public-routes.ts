@@ -20,7 +20,7 @@ import { HttpError } from '../keeper/http/errors.js'
 import { WATCH_LIMITS } from './limits.js'
 import { SWAP_PATH, type SwapAnswer, swapRequestSchema } from './swap.js'
 import type { Watcher } from './watcher.js'
-import type { Witness, WitnessedLog } from './witness.js'
+import type { Witness, WitnessedLog } from './witness/witness.js'
 
 export const TEXT = 'text/plain; charset=utf-8'
 

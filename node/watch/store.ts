@@ -14,7 +14,7 @@ import type { Network } from '../../protocol/registry/founding.js'
 import { parseJson } from '../client/http.js'
 import { WATCH_LIMITS } from './limits.js'
 import { type Alert, alertSchema, isFinding, type Memory, memorySchema } from './state.js'
-import type { CosignedNotes } from './witness.js'
+import type { CosignedNotes } from './witness/witness.js'
 
 const KIND = { format: 'audita-watch/1', holder: 'watcher' }
 

@@ -17,13 +17,13 @@ import { formatAddress, listenError, parseAddress } from '../keeper/address.js'
 import { createServer } from '../keeper/http/server.js'
 import { stopSignal } from '../keeper/stop-signal.js'
 import { openSources, readUrl } from '../sources/open-sources.js'
-import { serveConsole } from './console-routes.js'
+import { serveConsole } from './console/routes.js'
 import { servePublic, serveWitness, watchedLog } from './public-routes.js'
 import { isFinding } from './state.js'
 import { WatchStore } from './store.js'
 import { type Round, Watcher } from './watcher.js'
 import { deliverAlerts } from './webhook.js'
-import { logsOf, Witness } from './witness.js'
+import { logsOf, Witness } from './witness/witness.js'
 
 export interface WatchOptions extends InputOptions {
   readonly data: string

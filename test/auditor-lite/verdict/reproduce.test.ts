@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { openBundle, readContents } from '../../../auditor-lite/record/bundle/bundle.js'
 import { packBundle } from '../../../auditor-lite/record/bundle/bundle-writer.js'
-import { verdictText } from '../../../auditor-lite/report/verdict-text.js'
+import { verdictText } from '../../../auditor-lite/report/terminal/verdict.js'
 import { auditAndBundle, auditSources } from '../../../auditor-lite/verdict/bundle/bundled.js'
 import { compareWithLive, replayBundle } from '../../../auditor-lite/verdict/bundle/reproduce.js'
 import { digestOf } from '../../../auditor-lite/verdict/digest.js'

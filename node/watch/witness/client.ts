@@ -1,13 +1,13 @@
 // Asks an outside witness to cosign a checkpoint (c2sp.org/tlog-witness).
-import { attempt } from '../../protocol/attempt.js'
-import { AuditaError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
-import { LIMITS } from '../../protocol/limits.js'
-import { parseCheckpoint, parseDecimal } from '../../protocol/tlog/checkpoint.js'
-import { type NoteKey, type NoteLine, parseNote, parseNoteLine, verifyNoteLine } from '../../protocol/tlog/note.js'
-import { proveConsistency, type ReadTile } from '../../protocol/tlog/tile-tree.js'
-import { ADD_CHECKPOINT_PATH, formatWitnessRequest, SIZE_TYPE } from '../../protocol/tlog/witness.js'
-import { exchange } from '../client/http.js'
-import { WATCH_LIMITS } from './limits.js'
+import { attempt } from '../../../protocol/attempt.js'
+import { AuditaError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
+import { LIMITS } from '../../../protocol/limits.js'
+import { parseCheckpoint, parseDecimal } from '../../../protocol/tlog/checkpoint.js'
+import { type NoteKey, type NoteLine, parseNote, parseNoteLine, verifyNoteLine } from '../../../protocol/tlog/note.js'
+import { proveConsistency, type ReadTile } from '../../../protocol/tlog/tile-tree.js'
+import { ADD_CHECKPOINT_PATH, formatWitnessRequest, SIZE_TYPE } from '../../../protocol/tlog/witness.js'
+import { exchange } from '../../client/http.js'
+import { WATCH_LIMITS } from '../limits.js'
 
 export interface OutsideWitness {
   readonly key: NoteKey

@@ -1,29 +1,29 @@
 // What a watcher shows its own operator. It is read-only, and it shows messages, so it has a listener of its own.
 //
-//   GET /                             the page (console-page.ts)
-//   GET /v1/state                     keepers, seals and alerts (state.ts)
+//   GET /                             the page (page.ts)
+//   GET /v1/state                     keepers, seals and alerts (../state.ts)
 //   GET /v1/alerts/ID/proof           an alert's equivocation proof, as a file
-//   GET /v1/search?q=&before=         messages by id or by author (lookup.ts)
+//   GET /v1/search?q=&before=         messages by id or by author (auditing/lookup.ts)
 //   GET /v1/proof/ID                  a message's .tlog-proof
 import { isIP } from 'node:net'
 import { join } from 'node:path'
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import { z } from 'zod'
-import { findId } from '../../auditor-lite/record/epochs/search.js'
-import { Findings } from '../../auditor-lite/record/findings.js'
-import { formatInclusionFile } from '../../auditor-lite/record/proofs/inclusion-file.js'
-import { pull, type SealedBranch } from '../../auditor-lite/record/tree/pull.js'
-import { readSchema } from '../../protocol/encoding/schema.js'
-import { LIMITS } from '../../protocol/limits.js'
-import { hex32Schema } from '../../protocol/registry/founding.js'
-import { readTextFile } from '../files/text.js'
-import { HttpError } from '../keeper/http/errors.js'
-import { folderSource } from '../sources/folder.js'
-import { serveConsolePage } from './console-page.js'
-import { OWN_COPY } from './follow.js'
-import { lookUp } from './lookup.js'
-import { sealedOf, TEXT } from './public-routes.js'
-import type { Watcher } from './watcher.js'
+import { findId } from '../../../auditor-lite/record/epochs/search.js'
+import { Findings } from '../../../auditor-lite/record/findings.js'
+import { formatInclusionFile } from '../../../auditor-lite/record/proofs/inclusion-file.js'
+import { pull, type SealedBranch } from '../../../auditor-lite/record/tree/pull.js'
+import { readSchema } from '../../../protocol/encoding/schema.js'
+import { LIMITS } from '../../../protocol/limits.js'
+import { hex32Schema } from '../../../protocol/registry/founding.js'
+import { lookUp } from '../../auditing/lookup.js'
+import { readTextFile } from '../../files/text.js'
+import { HttpError } from '../../keeper/http/errors.js'
+import { folderSource } from '../../sources/folder.js'
+import { OWN_COPY } from '../follow.js'
+import { sealedOf, TEXT } from '../public-routes.js'
+import type { Watcher } from '../watcher.js'
+import { serveConsolePage } from './page.js'
 
 const searchSchema = z.object({
   q: z.string().trim().min(1).max(LIMITS.labelCharacters),

@@ -1,9 +1,9 @@
 // What `audita replay` prints below the verdict.
 
-import type { Comparison, Overlooked, Reproduction } from '../verdict/bundle/reproduce.js'
-import { formatTime } from '../verdict/standard/fields.js'
-import { terminalText } from './terminal-text.js'
-import { shortId } from './words.js'
+import type { Comparison, Overlooked, Reproduction } from '../../verdict/bundle/reproduce.js'
+import { formatTime } from '../../verdict/standard/fields.js'
+import { terminalText } from '../terminal-text.js'
+import { shortId } from '../words.js'
 
 const VALUE_CHARACTERS = 160
 

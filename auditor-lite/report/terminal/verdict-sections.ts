@@ -1,6 +1,6 @@
 // The parts of a printed verdict that concern more than one principal.
-import type { Verdict } from '../verdict/verdict.js'
-import { listed, shortId, wrapped } from './words.js'
+import type { Verdict } from '../../verdict/verdict.js'
+import { listed, shortId, wrapped } from '../words.js'
 
 const SHOWN = 10
 const SHOWN_REPAIRS = 3

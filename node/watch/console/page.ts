@@ -1,9 +1,9 @@
-// The console's page. It is a frame, which its script fills from the routes in console-routes.ts.
+// The console's page. It is a frame, which its script fills from the routes in routes.ts.
 import type { FastifyInstance } from 'fastify'
-import { documentOf, policyOf } from '../../auditor-lite/report/page/document.js'
-import { html } from '../../auditor-lite/report/page/markup.js'
-import { LIMITS } from '../../protocol/limits.js'
-import { assetsOf } from '../report/assets.js'
+import { documentOf, policyOf } from '../../../auditor-lite/report/page/document.js'
+import { html } from '../../../auditor-lite/report/page/markup.js'
+import { LIMITS } from '../../../protocol/limits.js'
+import { assetsOf } from '../../report/assets.js'
 
 const BODY = html`<header><p class="brand"><b>AUDITA</b> Network console</p>
 <p id="contact" class="status">Loading…</p></header>

@@ -1,11 +1,11 @@
 // The verdict for a terminal: the table first, then what stands behind each row.
 import Table from 'cli-table3'
-import type { Interval, Receipt } from '../replay/attribution.js'
-import { formatTime } from '../verdict/standard/fields.js'
-import type { Finding, PrincipalVerdict, Verdict } from '../verdict/verdict.js'
-import { terminalText } from './terminal-text.js'
+import type { Interval, Receipt } from '../../replay/attribution.js'
+import { formatTime } from '../../verdict/standard/fields.js'
+import type { Finding, PrincipalVerdict, Verdict } from '../../verdict/verdict.js'
+import { terminalText } from '../terminal-text.js'
+import { listed, shortId, wrapped } from '../words.js'
 import { certificateLines, recordLines, repairLines } from './verdict-sections.js'
-import { listed, shortId, wrapped } from './words.js'
 
 const ORDER: readonly Finding[] = ['culpable', 'undetermined', 'breach-only', 'involved', 'cleared']
 

@@ -1,10 +1,10 @@
 // A watcher's state, drawn.
 
-import { clockOf, dateOf } from '../../../auditor-lite/report/model/wording.js'
-import { type Content, html, type Markup } from '../../../auditor-lite/report/page/markup.js'
-import { counted } from '../../../auditor-lite/report/words.js'
-import { fingerprintOf } from '../../../protocol/registry/founding.js'
-import { type Alert, isFinding, type KeeperView, type SealView, type WatchState } from '../state.js'
+import { clockOf, dateOf } from '../../../../auditor-lite/report/model/wording.js'
+import { type Content, html, type Markup } from '../../../../auditor-lite/report/page/markup.js'
+import { counted } from '../../../../auditor-lite/report/words.js'
+import { fingerprintOf } from '../../../../protocol/registry/founding.js'
+import { type Alert, isFinding, type KeeperView, type SealView, type WatchState } from '../../state.js'
 
 const SHOWN = { seals: 20, findings: 200, notices: 8 } as const
 

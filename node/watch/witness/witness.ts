@@ -1,10 +1,10 @@
 // A witness: for each log it knows, it cosigns only checkpoints that continue the last one that it cosigned.
-import { attempt, attemptAsync } from '../../protocol/attempt.js'
-import { sha256Hex } from '../../protocol/crypto/hash.js'
-import type { Signer } from '../../protocol/crypto/signature.js'
-import { fromUtf8, toUtf8 } from '../../protocol/encoding/bytes.js'
-import { AuditaError } from '../../protocol/errors.js'
-import { parseCheckpoint } from '../../protocol/tlog/checkpoint.js'
+import { attempt, attemptAsync } from '../../../protocol/attempt.js'
+import { sha256Hex } from '../../../protocol/crypto/hash.js'
+import type { Signer } from '../../../protocol/crypto/signature.js'
+import { fromUtf8, toUtf8 } from '../../../protocol/encoding/bytes.js'
+import { AuditaError } from '../../../protocol/errors.js'
+import { parseCheckpoint } from '../../../protocol/tlog/checkpoint.js'
 import {
   cosignNote,
   formatNote,
@@ -15,8 +15,8 @@ import {
   noteKey,
   parseNote,
   signersOf,
-} from '../../protocol/tlog/note.js'
-import { parseWitnessRequest, type WitnessRequest, witnessRefusal } from '../../protocol/tlog/witness.js'
+} from '../../../protocol/tlog/note.js'
+import { parseWitnessRequest, type WitnessRequest, witnessRefusal } from '../../../protocol/tlog/witness.js'
 
 export interface WitnessedLog {
   readonly origin: string

@@ -1,9 +1,9 @@
 // A standard written out, so that those who endorse it see what each duty will test.
-import type { Duty } from '../verdict/standard/duty.js'
-import { formatDuration } from '../verdict/standard/fields.js'
-import { READY_DUTIES } from '../verdict/standard/ready-duties.js'
-import type { Standard } from '../verdict/standard/standard.js'
-import { terminalText } from './terminal-text.js'
+import type { Duty } from '../../verdict/standard/duty.js'
+import { formatDuration } from '../../verdict/standard/fields.js'
+import { READY_DUTIES } from '../../verdict/standard/ready-duties.js'
+import type { Standard } from '../../verdict/standard/standard.js'
+import { terminalText } from '../terminal-text.js'
 
 export function standardText({ name, margin, lookBack, lateness, outcomes, duties }: Standard): string {
   const lines = [

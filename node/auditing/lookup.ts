@@ -11,7 +11,7 @@ import { type Hex, isHex32 } from '../../protocol/encoding/bytes.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import type { Effect } from '../../protocol/record/message.js'
 import type { SealedChange } from '../../protocol/registry/registry.js'
-import { WATCH_LIMITS } from './limits.js'
+import { WATCH_LIMITS } from '../watch/limits.js'
 
 export interface MessageView extends Omit<SealedEntry, 'type' | 'cites' | 'kind'> {
   readonly kind: SealedEntry['kind'] | 'registry'

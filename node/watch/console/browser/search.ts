@@ -1,9 +1,9 @@
 // The search lives in the address's fragment, so that a citation is a plain link, and Back works.
-import { element } from '../../../auditor-lite/report/browser/elements.js'
-import { clockOf, dateOf, sentence, valueText } from '../../../auditor-lite/report/model/wording.js'
-import { definitions, html, joined, type Markup, preformatted } from '../../../auditor-lite/report/page/markup.js'
-import { counted } from '../../../auditor-lite/report/words.js'
-import type { Found, MessageView } from '../lookup.js'
+import { element } from '../../../../auditor-lite/report/browser/elements.js'
+import { clockOf, dateOf, sentence, valueText } from '../../../../auditor-lite/report/model/wording.js'
+import { definitions, html, joined, type Markup, preformatted } from '../../../../auditor-lite/report/page/markup.js'
+import { counted } from '../../../../auditor-lite/report/words.js'
+import type { Found, MessageView } from '../../../auditing/lookup.js'
 import { ask } from './ask.js'
 
 export function startSearch(): void {

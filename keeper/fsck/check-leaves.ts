@@ -3,7 +3,7 @@ import { checkSeal, openCheckpoint } from '../../protocol/agreement/seal.js'
 import { unlessRefused } from '../../protocol/attempt.js'
 import { equalBytes, fromUtf8, type Hex } from '../../protocol/encoding/bytes.js'
 import { decodeLeaf, type Entry, type Header } from '../../protocol/record/leaf.js'
-import { decodeMessage, isSignedBy, type Message } from '../../protocol/record/message.js'
+import { decodeMessage, isSignedBy, type Message, signatureCheckOf } from '../../protocol/record/message.js'
 import { hashPayload } from '../../protocol/record/payload.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import { leafHash } from '../../protocol/tlog/merkle.js'
@@ -140,7 +140,7 @@ export class LeafCheck {
     const { waiting } = this
     this.waiting = []
     const checks = waiting.flatMap(({ key, message }): SignatureCheck[] =>
-      message ? [{ key, signature: message.signature, signed: message.signed }] : [],
+      message ? [signatureCheckOf(message, key)] : [],
     )
     const answers = [...(await verifier.many(checks))]
     for (const { index, leaf, entry, key, message: stored } of waiting) {

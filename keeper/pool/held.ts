@@ -2,7 +2,7 @@ import type { Identity } from '../../protocol/crypto/signature.js'
 import { equalBytes, type Hex } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
-import { decodeMessage, type Message } from '../../protocol/record/message.js'
+import { decodeMessage, type Message, signatureCheckOf } from '../../protocol/record/message.js'
 import { checkPayload, type Submission } from '../../protocol/record/submission.js'
 import { type Change, draftMotion, enact } from '../../protocol/registry/motion.js'
 import type { Context } from '../context.js'
@@ -33,7 +33,7 @@ function heldOf({ ledger }: Context, whole: Message, payload: Uint8Array | null)
 export async function verifyAll({ verifier, counters }: Context, all: readonly Held[]): Promise<readonly boolean[]> {
   if (all.length === 0) return []
   counters.signaturesVerified += all.length
-  return verifier.many(all.map(({ key, message: { signature, signed } }) => ({ key, signature, signed })))
+  return verifier.many(all.map(({ message, key }) => signatureCheckOf(message, key)))
 }
 
 /**

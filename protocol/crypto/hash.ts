@@ -13,28 +13,36 @@ export function sha256(bytes: Uint8Array): Uint8Array {
   return digest
 }
 
-const scratch = new Uint8Array(1_024)
-
-/** The hash of the parts end to end. Short ones are joined in one place that is used again and again. */
-export function sha256Joined(parts: readonly Uint8Array[]): Uint8Array {
-  let length = 0
-  for (const part of parts) {
-    if (length + part.length > scratch.length) return sha256(joinBytes(parts))
-    scratch.set(part, length)
-    length += part.length
-  }
-  return sha256(scratch.subarray(0, length))
-}
-
 export function sha256Hex(bytes: Uint8Array): Hex {
   return nativeHash ? nativeHash('sha256', bytes, 'hex') : toHex(portableSha256(bytes))
 }
 
+const scratch = new Uint8Array(1_024)
+const scratchByLength = new Array<Uint8Array | undefined>(scratch.length + 1).fill(undefined)
+
+/** The parts end to end, to be hashed at once: short ones are joined in one place that the next call writes over. */
+export function joinForHash(parts: readonly Uint8Array[]): Uint8Array {
+  let length = 0
+  for (const part of parts) {
+    if (length + part.length > scratch.length) return joinBytes(parts)
+    scratch.set(part, length)
+    length += part.length
+  }
+  const joined = scratchByLength[length] ?? scratch.subarray(0, length)
+  scratchByLength[length] = joined
+  return joined
+}
+
 /**
- * Returns a function that puts `audita/<name>/v1\n` before bytes. All that is signed or named by hash has a
- * domain of its own, so that a signature on one kind of thing never passes for another.
+ * `audita/<name>/v1\n`, which goes before all that is signed or named by hash, so that a signature on one kind of
+ * thing never passes for another.
  */
+export function domainTag(name: string): Uint8Array {
+  return toUtf8(`audita/${name}/v1\n`)
+}
+
+/** Returns a function that puts the domain's tag before bytes. */
 export function domain(name: string): (bytes: Uint8Array) => Uint8Array {
-  const tag = toUtf8(`audita/${name}/v1\n`)
+  const tag = domainTag(name)
   return (bytes) => joinBytes([tag, bytes])
 }

@@ -7,11 +7,14 @@ export type Hex = string
 
 // Node's Buffer converts several times faster, and every message passes through here.
 const NodeBuffer: typeof Buffer | undefined = globalThis.Buffer
+const hashBuffer = NodeBuffer?.alloc(32)
 const encoder = new TextEncoder()
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
 
 export function toHex(bytes: Uint8Array): Hex {
-  return NodeBuffer ? NodeBuffer.from(bytes).toString('hex') : bytesToHex(bytes)
+  if (!hashBuffer || bytes.length !== 32) return NodeBuffer?.from(bytes).toString('hex') ?? bytesToHex(bytes)
+  hashBuffer.set(bytes)
+  return hashBuffer.toString('hex')
 }
 
 export function fromHex(hex: Hex): Uint8Array {
@@ -20,6 +23,23 @@ export function fromHex(hex: Hex): Uint8Array {
   } catch {
     throw new InputError('malformed', `${JSON.stringify(String(hex).slice(0, 70))} is not hexadecimal`)
   }
+}
+
+/** Ids end to end, 32 bytes each. */
+export function joinIds(ids: readonly Hex[]): Uint8Array {
+  const text = ids.join('')
+  const joined = NodeBuffer?.from(text, 'hex')
+  // Node stops in silence at a bad digit, which the portable way names.
+  return joined?.length === text.length / 2 ? new Uint8Array(joined) : fromHex(text)
+}
+
+export function splitIds(joined: Uint8Array): Hex[] {
+  const buffer = NodeBuffer?.from(joined)
+  const ids: Hex[] = []
+  for (let at = 0; at + 32 <= joined.length; at += 32) {
+    ids.push(buffer?.toString('hex', at, at + 32) ?? bytesToHex(joined.subarray(at, at + 32)))
+  }
+  return ids
 }
 
 /** Whether `text` spells 32 bytes, as every id, digest and public key does. */

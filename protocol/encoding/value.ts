@@ -16,9 +16,9 @@ export function readValue(field: unknown, what: string, depth = 0): Value {
   } else if (Array.isArray(field)) {
     for (const item of field) readValue(item, what, depth + 1)
   } else if (isPlainObject(field)) {
-    for (const [key, item] of Object.entries(field)) {
+    for (const key of Object.keys(field)) {
       readValue(key, what, depth)
-      readValue(item, what, depth + 1)
+      readValue(field[key], what, depth + 1)
     }
   } else {
     const found = typeof field === 'object' ? `a ${field.constructor?.name}` : String(field)

@@ -5,8 +5,7 @@
 //
 // Its id is the hash of the signed bytes. The id thus leaves out the signature, and a copy with a bad
 // signature has the same id as the genuine message.
-import { sha256Hex } from '../crypto/hash.js'
-import { type Signer, verifySignature } from '../crypto/signature.js'
+import { type SignatureCheck, type Signer, verifySignature } from '../crypto/signature.js'
 import { statementFormat } from '../crypto/statement.js'
 import { fromHex, type Hex } from '../encoding/bytes.js'
 import { distinct, malformed, readHash, readInteger, readList, readTuple, readWord } from '../encoding/fields.js'
@@ -55,8 +54,6 @@ export interface Message extends MessageContent {
   readonly id: Hex
   /** The body: the message as it is sent and stored. */
   readonly bytes: Uint8Array
-  readonly signed: Uint8Array
-  readonly signature: Uint8Array
 }
 
 const format = statementFormat('message', 15, LIMITS.registryMessageBytes)
@@ -86,7 +83,7 @@ export function signMessage(content: MessageContent, signer: Signer): Message {
 
 /** Checks all but the signature, which needs the author's key. */
 export function decodeMessage(bytes: Uint8Array): Message {
-  const { fields, signed, signature } = format.open(bytes)
+  const fields = format.read(bytes)
   const [version, network, author, seq, time, to, kindCode, cited, needs, effect, seed, model, payload, subject] =
     fields
   if (version !== VERSION) throw new InputError('unsupported', `this release reads only version ${VERSION} messages`)
@@ -95,7 +92,7 @@ export function decodeMessage(bytes: Uint8Array): Message {
   const citations = readList(cited, 'the citations', LIMITS.citations).map((id) => readHash(id, 'a citation'))
   const cites = distinct(citations, 'the citations')
   return checkKind({
-    id: sha256Hex(signed),
+    id: format.idOf(bytes),
     network: readHash(network, 'the network'),
     author: isRegistry ? readKeeperName(author, 'the author') : readMemberName(author, 'the author'),
     seq: isRegistry ? readInteger(seq, 'the sequence number', 0, 0) : readInteger(seq, 'the sequence number', 1),
@@ -111,13 +108,18 @@ export function decodeMessage(bytes: Uint8Array): Message {
     subject: subject === null ? null : readLabel(subject, 'the subject'),
     inferred: readInferred(fields[14], cites),
     bytes,
-    signed,
-    signature,
   })
 }
 
+/** What must hold for the message to be signed with `key`. */
+export function signatureCheckOf({ bytes }: Message, key: Hex): SignatureCheck {
+  const { signed, signature } = format.split(bytes)
+  return { key, signature, signed }
+}
+
 export function isSignedBy(message: Message, publicKey: Hex): boolean {
-  return verifySignature(publicKey, message.signature, message.signed)
+  const { signed, signature } = signatureCheckOf(message, publicKey)
+  return verifySignature(publicKey, signature, signed)
 }
 
 export function readRecipients(field: unknown): string[] {

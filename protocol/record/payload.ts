@@ -2,7 +2,7 @@
 // The salt keeps a short payload from being guessed from that hash after it is erased.
 // Keepers hash payloads and never parse them.
 import { randomBytes } from '@noble/hashes/utils.js'
-import { domain, sha256Hex } from '../crypto/hash.js'
+import { domainTag, joinForHash, sha256Hex } from '../crypto/hash.js'
 import type { Hex } from '../encoding/bytes.js'
 import { decodeCbor, encodeCbor } from '../encoding/cbor.js'
 import { readBytes, readTuple, readWord } from '../encoding/fields.js'
@@ -16,10 +16,10 @@ const FORMS = ['plain', 'encrypted'] as const
 export type Payload =
   { readonly form: 'plain'; readonly value: Value } | { readonly form: 'encrypted'; readonly envelope: Uint8Array }
 
-const tagged = domain('payload')
+const TAG = domainTag('payload')
 
 export function hashPayload(bytes: Uint8Array): Hex {
-  return sha256Hex(tagged(bytes))
+  return sha256Hex(joinForHash([TAG, bytes]))
 }
 
 export function encodePayload(payload: Payload, salt: Uint8Array = randomBytes(SALT_BYTES)): Uint8Array {

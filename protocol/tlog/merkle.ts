@@ -1,5 +1,5 @@
 // The Merkle tree of RFC 6962, section 2.1. Sizes reach 2^53, so nothing here uses 32-bit operators.
-import { sha256, sha256Joined } from '../crypto/hash.js'
+import { joinForHash, sha256 } from '../crypto/hash.js'
 import { equalBytes } from '../encoding/bytes.js'
 
 export type Hash = Uint8Array
@@ -14,11 +14,11 @@ const LEAF = Uint8Array.of(0)
 const NODE = Uint8Array.of(1)
 
 export function leafHash(leaf: Uint8Array): Hash {
-  return sha256Joined([LEAF, leaf])
+  return sha256(joinForHash([LEAF, leaf]))
 }
 
 export function nodeHash(left: Hash, right: Hash): Hash {
-  return sha256Joined([NODE, left, right])
+  return sha256(joinForHash([NODE, left, right]))
 }
 
 export function rootOf(hashes: readonly Hash[], start = 0, end = hashes.length): Hash {

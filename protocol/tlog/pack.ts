@@ -5,7 +5,7 @@
 // Ends count from the first byte after the table, so a reader can take single slots with range requests.
 // An empty slot means that the entry has no such part, or that this copy lacks it.
 // Packs are not sealed: each slot is checked against its entry.
-import { joinBytes, viewOf } from '../encoding/bytes.js'
+import { allocateShared } from '../encoding/slab.js'
 import type { Range } from './merkle.js'
 
 export function packTableBytes(width: number): number {
@@ -13,22 +13,22 @@ export function packTableBytes(width: number): number {
 }
 
 export function encodePack(slots: readonly (Uint8Array | undefined)[]): Uint8Array {
-  const table = new Uint8Array(packTableBytes(slots.length))
-  const view = viewOf(table)
+  const tableBytes = packTableBytes(slots.length)
+  const pack = allocateShared(slots.reduce((sum, slot) => sum + (slot?.length ?? 0), tableBytes))
   let end = 0
   for (const [i, slot] of slots.entries()) {
+    if (slot) pack.set(slot, tableBytes + end)
     end += slot?.length ?? 0
-    view.setUint32(i * 4, end)
+    for (let byte = 0; byte < 4; byte++) pack[i * 4 + byte] = end >>> (24 - 8 * byte)
   }
-  return joinBytes([table, ...slots.filter((slot) => slot !== undefined)])
+  return pack
 }
 
 /** Where a slot lies in the pack, from the table alone. Nothing, if it is empty or the table is damaged there. */
 export function slotRange(table: Uint8Array, width: number, slot: number): Range | undefined {
   if (table.length < slot * 4 + 4) return undefined
-  const view = viewOf(table)
-  const start = packTableBytes(width) + (slot === 0 ? 0 : view.getUint32(slot * 4 - 4))
-  const end = packTableBytes(width) + view.getUint32(slot * 4)
+  const start = packTableBytes(width) + (slot === 0 ? 0 : endOf(table, slot - 1))
+  const end = packTableBytes(width) + endOf(table, slot)
   return end > start ? { start, end } : undefined
 }
 
@@ -36,4 +36,10 @@ export function slotRange(table: Uint8Array, width: number, slot: number): Range
 export function readSlot(pack: Uint8Array, width: number, slot: number): Uint8Array | undefined {
   const range = slotRange(pack, width, slot)
   return range && range.start < pack.length ? pack.subarray(range.start, range.end) : undefined
+}
+
+function endOf(table: Uint8Array, slot: number): number {
+  let end = 0
+  for (let at = slot * 4; at < slot * 4 + 4; at++) end = end * 256 + (table[at] as number)
+  return end
 }

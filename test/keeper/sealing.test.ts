@@ -7,7 +7,7 @@ import { decodeFrame, encodeFrame } from '../../keeper/peers/frames.js'
 import { KEYS } from '../../keeper/store/keys.js'
 import { joinBytes } from '../../protocol/encoding/bytes.js'
 import { decodeLeaf } from '../../protocol/record/leaf.js'
-import { signMessage } from '../../protocol/record/message.js'
+import { signatureCheckOf, signMessage } from '../../protocol/record/message.js'
 import { encodePayload } from '../../protocol/record/payload.js'
 import { MemoryLog } from '../../simulations/memory-log.js'
 import { Byzantine } from '../../simulations/network/byzantine.js'
@@ -195,7 +195,7 @@ test('one motion under a different good signature at each keeper is sealed once,
   const { BASE, Fn } = ed25519.Point
   const signedWith = (nonce) => {
     const commitment = BASE.multiply(nonce).toBytes()
-    const challenge = bytesToNumberLE(sha512(joinBytes([commitment, pointBytes, message.signed])))
+    const challenge = bytesToNumberLE(sha512(joinBytes([commitment, pointBytes, signatureCheckOf(message).signed])))
     const response = numberToBytesLE(Fn.create(nonce + challenge * scalar), 32)
     return { body: joinBytes([message.bytes.subarray(0, -64), commitment, response]), payload: null }
   }

@@ -4,7 +4,7 @@ import { attempt } from '../../../protocol/attempt.js'
 import type { SignatureCheck, VerifyBatch } from '../../../protocol/crypto/signature.js'
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { AuditaError } from '../../../protocol/errors.js'
-import { decodeMessage, type Message } from '../../../protocol/record/message.js'
+import { decodeMessage, type Message, signatureCheckOf } from '../../../protocol/record/message.js'
 import { hashPayload } from '../../../protocol/record/payload.js'
 import type { Term } from '../../../protocol/registry/history.js'
 import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
@@ -96,8 +96,7 @@ async function judgeBodies(
     if (message instanceof AuditaError) return 'its message is damaged'
     if (message.id !== entry.id) return 'its message is not the one that is sealed'
     const key = keyOf(context, entry)
-    if (typeof key === 'string')
-      checks.push({ key, signature: message.signature, signed: message.signed, offer, message })
+    if (typeof key === 'string') checks.push({ ...signatureCheckOf(message, key), offer, message })
     return undefined
   })
   const answers = checks.length > 0 ? await context.verifyBatch(checks) : []

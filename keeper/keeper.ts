@@ -148,7 +148,7 @@ export class Keeper {
 
   stream(name: string): StreamAnswer {
     const { ledger } = this.parts.context
-    const sealed = ledger.lastEntryOf(name)
+    const sealed = ledger.rows.lastEntryOf(name)
     let end: StreamAnswer = sealed
       ? { seq: sealed.seq, time: sealed.time, body: ledger.rows.row(sealed.index).body ?? null }
       : { ...STREAM_START, body: null }

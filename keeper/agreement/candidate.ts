@@ -1,6 +1,6 @@
 // A proposal names its messages and does not carry them: its outline is the CBOR [time, ids end to end, motions].
 // Motions alone come whole. Their signatures are part of the leaf, and one id can have many good signatures.
-import { fromHex, type Hex, joinBytes, toHex } from '../../protocol/encoding/bytes.js'
+import { type Hex, joinIds, splitIds } from '../../protocol/encoding/bytes.js'
 import { decodeCbor, encodeCbor } from '../../protocol/encoding/cbor.js'
 import { malformed, readBytes, readInteger, readList, readTuple } from '../../protocol/encoding/fields.js'
 import { InputError } from '../../protocol/errors.js'
@@ -29,7 +29,7 @@ export interface Candidate {
 
 export function outlineOf({ epoch, held }: Candidate): Uint8Array {
   const motions = held.filter(({ message }) => message.kind === 'registry').map(({ body }) => body)
-  return encodeCbor([epoch.header.time, joinBytes(held.map(({ message }) => fromHex(message.id))), motions])
+  return encodeCbor([epoch.header.time, joinIds(held.map(({ message }) => message.id)), motions])
 }
 
 export function decodeOutline(bytes: Uint8Array): Outline {
@@ -40,7 +40,7 @@ export function decodeOutline(bytes: Uint8Array): Outline {
   }
   return {
     time: readInteger(time, "the outline's time", 0, LIMITS.time),
-    ids: Array.from({ length: ids.length / 32 }, (_, i) => toHex(ids.subarray(i * 32, i * 32 + 32))),
+    ids: splitIds(ids),
     motions: readList(motions, "the outline's motions", ids.length / 32).map((body) => readBytes(body, 'a motion')),
   }
 }
@@ -52,7 +52,7 @@ export function buildCandidate(
   held: readonly Held[],
 ): Candidate {
   const messages = held.map(({ message }) => message)
-  const epoch = buildEpoch(ledger.tip, time, messages, (id) => (pool.get(id) ? undefined : ledger.rows.indexOf(id)))
+  const epoch = buildEpoch(ledger.tip, time, messages, (id) => (pool.get(id) ? undefined : ledger.index.ofId(id)))
   const { tree } = epoch.tip
   const checkpoint = { origin: network.origin, size: tree.size, root: tree.root() }
   return { epoch, held, checkpoint, text: formatCheckpoint(checkpoint) }

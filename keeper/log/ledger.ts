@@ -3,7 +3,7 @@
 import type { Verify } from '../../protocol/crypto/signature.js'
 import { type Hex, toUtf8 } from '../../protocol/encoding/bytes.js'
 import { type Epoch, foundLog, type Growth, type Tip } from '../../protocol/record/epoch.js'
-import type { ChangeLeaf, Entry } from '../../protocol/record/leaf.js'
+import type { ChangeLeaf } from '../../protocol/record/leaf.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import { motionIn } from '../../protocol/registry/motion.js'
 import { Registry } from '../../protocol/registry/registry.js'
@@ -12,6 +12,7 @@ import type { Journal } from '../store/journal.js'
 import { decodeNumber, encodeNumber, KEYS, MARK } from '../store/keys.js'
 import { loadTip } from './load.js'
 import { encodeRow, Rows } from './rows.js'
+import { SealedIndex } from './sealed-index.js'
 
 export interface Published {
   readonly epoch: number
@@ -22,6 +23,7 @@ export interface Published {
 
 export class Ledger {
   readonly rows: Rows
+  readonly index: SealedIndex
   readonly registry: Registry
   tip: Tip
   /** The latest seal that is on the disk. Readers are shown nothing later, so a crash never shortens their log. */
@@ -32,6 +34,7 @@ export class Ledger {
     private readonly journal: Journal,
   ) {
     this.rows = new Rows(journal)
+    this.index = new SealedIndex(this.rows, journal)
     this.registry = new Registry(network)
     this.tip = foundLog(network.id).tip
   }
@@ -55,24 +58,17 @@ export class Ledger {
     const { journal } = this
     this.grow(epoch, held)
     journal.put(KEYS.seal(epoch.tip.tree.size), toUtf8(seal))
-    const streamEnds = new Map<string, { seq: number; index: Uint8Array }>()
+    this.index.add(
+      epoch.start,
+      held.map(({ message }) => message),
+    )
     let erased = 0
     for (const [offset, entry] of epoch.entries.entries()) {
       const { message, payload } = held[offset] as Held
       const at = epoch.start + offset
-      const index = encodeNumber(at)
-      journal.put(KEYS.id(message.id), index)
-      if (entry.type === 'change') {
-        erased += this.applyChange(at, entry)
-        continue
-      }
-      if (payload) journal.put(KEYS.payload(at), payload)
+      if (entry.type === 'change') erased += this.applyChange(at, entry)
+      else if (payload) journal.put(KEYS.payload(at), payload)
       else if (message.payloadHash) journal.put(KEYS.lack(at), MARK)
-      journal.put(KEYS.place(entry.author, entry.seq), index)
-      if (entry.seq > (streamEnds.get(entry.author)?.seq ?? 0)) streamEnds.set(entry.author, { seq: entry.seq, index })
-    }
-    for (const [author, { seq, index }] of streamEnds) {
-      if (seq > (this.lastEntryOf(author)?.seq ?? 0)) journal.put(KEYS.stream(author), index)
     }
     return erased
   }
@@ -82,16 +78,9 @@ export class Ledger {
   }
 
   /** The index of a message whose seal is on the disk. */
-  sealedIndex(id: Hex): number | undefined {
+  publishedIndex(id: Hex): number | undefined {
     const index = this.rows.indexOf(id)
     return index !== undefined && index < (this.published?.size ?? 0) ? index : undefined
-  }
-
-  lastEntryOf(author: string): (Entry & { readonly index: number }) | undefined {
-    const index = this.rows.streamEnd(author)
-    if (index === undefined) return undefined
-    const leaf = this.rows.leaf(index)
-    return leaf.type === 'entry' ? { ...leaf, index } : undefined
   }
 
   private grow({ leaves, tileHashes, tip }: Growth, held: readonly Held[]): void {

@@ -51,7 +51,7 @@ async function readStored(
 
 export async function proveMessage(context: Context, id: Hex): Promise<ProofAnswer | undefined> {
   const { published } = context.ledger
-  const index = context.ledger.sealedIndex(id)
+  const index = context.ledger.publishedIndex(id)
   if (!published || index === undefined) return undefined
   const prove = proverAt(context, published.size)
   return { ...(await prove(index)), checkpoint: published.seal, head: await prove(published.size - 1) }

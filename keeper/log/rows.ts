@@ -1,6 +1,6 @@
 // The log as it lies in the store, read and written one index at a time.
 import { type Hex, joinBytes } from '../../protocol/encoding/bytes.js'
-import { decodeLeaf, type Leaf } from '../../protocol/record/leaf.js'
+import { decodeLeaf, type Entry, type Leaf } from '../../protocol/record/leaf.js'
 import type { Hash } from '../../protocol/tlog/merkle.js'
 import { encodePack, readSlot } from '../../protocol/tlog/pack.js'
 import type { ReadTile } from '../../protocol/tlog/tile-tree.js'
@@ -66,9 +66,13 @@ export class Rows {
     return decodeNumber(this.store.get(KEYS.place(author, seq)))
   }
 
-  /** The index of the highest place in an author's stream. */
-  streamEnd(author: string): number | undefined {
-    return decodeNumber(this.store.get(KEYS.stream(author)))
+  /** The entry at the highest place in an author's stream. */
+  lastEntryOf(author: string): (Entry & { readonly index: number }) | undefined {
+    const index = decodeNumber(this.store.get(KEYS.stream(author)))
+    if (index === undefined) return undefined
+    const leaf = this.leaf(index)
+    if (leaf.type !== 'entry' || leaf.author !== author) throw damaged(`the end of ${author}'s stream is wrong`)
+    return { ...leaf, index }
   }
 
   hashBytes(level: number, index: number): Uint8Array {

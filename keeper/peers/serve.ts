@@ -1,5 +1,5 @@
 // Answers to peers' requests.
-import { type Hex, toHex } from '../../protocol/encoding/bytes.js'
+import { type Hex, splitIds } from '../../protocol/encoding/bytes.js'
 import { malformed, readHash } from '../../protocol/encoding/fields.js'
 import { BATCH_LIMITS, encodeBatch, splitBatches } from '../../protocol/record/submission.js'
 import { formatNote } from '../../protocol/tlog/note.js'
@@ -53,7 +53,7 @@ function idsIn(content: Uint8Array): Hex[] {
   if (!Number.isInteger(count) || count > BATCH_LIMITS.submissions) {
     throw malformed('the request', `up to ${BATCH_LIMITS.submissions} ids`)
   }
-  return Array.from({ length: count }, (_, i) => toHex(content.subarray(i * 32, i * 32 + 32)))
+  return splitIds(content)
 }
 
 function logPage({ ledger }: Context, from: number): LogItem[] {

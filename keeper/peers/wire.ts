@@ -1,4 +1,4 @@
-import { fromHex, type Hex, joinBytes } from '../../protocol/encoding/bytes.js'
+import { fromHex, type Hex, joinIds } from '../../protocol/encoding/bytes.js'
 import { encodeCbor } from '../../protocol/encoding/cbor.js'
 import { AuditaError, messageOf, UnreachableError } from '../../protocol/errors.js'
 import { decodeBatch, encodeBatch, type Submission, splitBatches } from '../../protocol/record/submission.js'
@@ -41,7 +41,7 @@ export class Wire {
   }
 
   async askMessages(peer: Hex, ids: readonly Hex[]): Promise<Submission[]> {
-    return decodeBatch(await this.ask(peer, 'fetch', joinBytes(ids.map(fromHex))))
+    return decodeBatch(await this.ask(peer, 'fetch', joinIds(ids)))
   }
 
   async askLog(peer: Hex, from: number): Promise<LogItem[]> {

@@ -11,13 +11,10 @@ import { refusalOf } from '../refusal.js'
 import { badSignature, type Held, openSubmission, verifyAll } from './held.js'
 import { Intake, type Job } from './intake.js'
 import type { Pool } from './pool.js'
-import { overloaded } from './quota.js'
+import { GOSSIP_SCALE, overloaded } from './quota.js'
 import { citing, strandingOf } from './stranded.js'
 
 export type Source = 'client' | 'gossip'
-
-/** Gossip gets more room, since other keepers have promised it already. */
-const QUOTA_SCALE = { client: 1, gossip: 2 } as const
 
 /** A message that lacks only the check of its signature. */
 interface Doubtful {
@@ -113,7 +110,7 @@ export class Admission {
     let message: Message | undefined
     try {
       message = decodeMessage(body)
-      const known = this.standingOf(message.id)
+      const known = this.standingOf(message)
       if (known && (source === 'gossip' || this.isCopy(message, known))) {
         if (source === 'client' && known.status === 'accepted') checkPayload(message, payload)
         return known
@@ -142,7 +139,7 @@ export class Admission {
         throw new InputError('unavailable', `the key of ${message.author} changed just now; send the message again`)
       }
       if (!isSigned) throw badSignature(message)
-      const known = hasMoved || wasKnown || this.pool.get(message.id) ? this.standingOf(message.id) : undefined
+      const known = hasMoved || wasKnown || this.pool.get(message.id) ? this.standingOf(message) : undefined
       if (known) return known
       this.checkRoom(held, source, (id) => !hasMoved && !checks.byId.has(id))
       if (source === 'client' && message.kind === 'registry') {
@@ -164,7 +161,7 @@ export class Admission {
       const seconds = Math.ceil(lead / 1_000)
       throw new InputError('future-time', `the message is dated ${seconds} s ahead of this keeper; check the clocks`)
     }
-    this.pool.quota.check(held, QUOTA_SCALE[source])
+    this.pool.quota.check(held, source === 'gossip' ? GOSSIP_SCALE : 1)
     const lacking = held.message.cites.find((id) => !isGranted(id) && !this.pool.resolves(id))
     if (lacking === undefined) return
     const stranding = strandingOf(this.context, lacking)
@@ -173,9 +170,10 @@ export class Admission {
     throw new InputError('unknown-citation', `it cites ${lacking}, which this keeper does not hold; send that first`)
   }
 
-  private standingOf(id: Hex): Outcome | undefined {
+  private standingOf(message: Message): Outcome | undefined {
+    const { id } = message
     if (this.pool.get(id)) return { id, status: 'accepted' }
-    const index = this.context.ledger.rows.indexOf(id)
+    const index = this.context.ledger.index.ofMessage(message)
     return index === undefined ? undefined : { id, status: 'sealed', index }
   }
 

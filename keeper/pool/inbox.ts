@@ -1,6 +1,6 @@
 // Messages by recipient, in the order in which they reached this keeper, whether or not they are sealed yet.
 // A cursor reads `keeper:arrival:offset`: the batch to go on from, and how many of its messages were delivered.
-import { fromHex, type Hex, joinBytes, toHex } from '../../protocol/encoding/bytes.js'
+import { type Hex, joinIds, toHex } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
 import { KEEPER_NAME, MEMBER_NAME } from '../../protocol/record/names.js'
 import { BATCH_LIMITS, type Submission } from '../../protocol/record/submission.js'
@@ -37,7 +37,7 @@ export class Inbox {
     }
     for (const [name, ids] of byRecipient) {
       if (!canRead(name)) continue
-      this.context.journal.put(KEYS.inbox(name, arrival), joinBytes(ids.map(fromHex)))
+      this.context.journal.put(KEYS.inbox(name, arrival), joinIds(ids))
       this.waiters.wake(`inbox ${name}`)
     }
   }

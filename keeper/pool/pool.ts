@@ -22,15 +22,13 @@ export interface PoolEvents {
   onArrival(batch: readonly Held[], arrival: number): void
 }
 
-const placeOf = ({ author, seq }: Message): string => `${author} ${seq}`
-
 export class Pool {
   readonly quota: Quota
   readonly motions = new Set<Held>()
   /** The number of the last batch. */
   arrival = 0
   private readonly byId = new Map<Hex, Held>()
-  private readonly byPlace = new Map<string, Held>()
+  private readonly streams = new Map<string, Map<number, Held>>()
   private readonly batches = new Map<Held, Batch>()
   private fresh: Held[] = []
 
@@ -57,7 +55,7 @@ export class Pool {
 
   /** Whether a message may cite this id. */
   resolves(id: Hex): boolean {
-    return this.byId.has(id) || this.context.ledger.rows.indexOf(id) !== undefined
+    return this.byId.has(id) || this.context.ledger.index.ofId(id) !== undefined
   }
 
   /** Takes a verified message that is neither here nor sealed. `commit` must follow without a pause. */
@@ -99,8 +97,8 @@ export class Pool {
       touched.add(this.batches.get(held) as Batch)
       this.batches.delete(held)
       this.byId.delete(message.id)
-      if (this.byPlace.get(placeOf(message)) === held) this.byPlace.delete(placeOf(message))
-      this.motions.delete(held)
+      if (message.kind === 'registry') this.motions.delete(held)
+      else this.leaveStream(held)
       this.quota.charge(held, -1)
     }
     for (const batch of touched) {
@@ -136,8 +134,22 @@ export class Pool {
   private insert(held: Held): void {
     this.byId.set(held.message.id, held)
     if (held.message.kind === 'registry') this.motions.add(held)
-    else this.byPlace.set(placeOf(held.message), held)
+    else this.joinStream(held)
     this.quota.charge(held, 1)
+  }
+
+  private joinStream(held: Held): void {
+    const { author, seq } = held.message
+    const stream = this.streams.get(author)
+    if (stream) stream.set(seq, held)
+    else this.streams.set(author, new Map([[seq, held]]))
+  }
+
+  private leaveStream(held: Held): void {
+    const { author, seq } = held.message
+    const stream = this.streams.get(author)
+    if (stream?.get(seq) === held) stream.delete(seq)
+    if (stream?.size === 0) this.streams.delete(author)
   }
 
   private store({ arrival, members }: Batch): void {
@@ -145,10 +157,10 @@ export class Pool {
   }
 
   private rivalOf(message: Message): Uint8Array | undefined {
-    const { rows } = this.context.ledger
-    const pooled = this.byPlace.get(placeOf(message))
+    const { ledger } = this.context
+    const pooled = this.streams.get(message.author)?.get(message.seq)
     if (pooled) return pooled.body
-    const index = rows.indexAt(message.author, message.seq)
-    return index === undefined ? undefined : rows.row(index).body
+    const index = ledger.index.ofPlace(message)
+    return index === undefined ? undefined : ledger.rows.row(index).body
   }
 }

@@ -60,10 +60,12 @@ export function numberIn(key: string): number {
   return Number.parseInt(key.slice(-DIGITS), 16)
 }
 
+const numberBytes = new Uint8Array(8)
+const numberView = viewOf(numberBytes)
+
 export function encodeNumber(number: number): Uint8Array {
-  const bytes = new Uint8Array(8)
-  viewOf(bytes).setFloat64(0, number)
-  return bytes
+  numberView.setFloat64(0, number)
+  return numberBytes.slice()
 }
 
 export function decodeNumber(bytes: Uint8Array | undefined): number | undefined {

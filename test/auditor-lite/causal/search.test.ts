@@ -1,11 +1,15 @@
-import { expect, test, vi } from 'vitest'
+import { beforeAll, expect, test, vi } from 'vitest'
+import * as diagrams from '../../../auditor-lite/causal/diagram/build.js'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
 import { disagreements } from '../../../simulations/models/compare.js'
 import { preemption } from '../../../simulations/models/families.js'
 import { randomModel } from '../../../simulations/models/random-model.js'
 
 // No model that the oracle can grade outgrows a diagram, so here every diagram is made to fail.
-vi.mock('../../../auditor-lite/causal/diagram/build.js', () => ({ buildDiagram: () => null }))
+beforeAll(() => {
+  const spy = vi.spyOn(diagrams, 'buildDiagram').mockReturnValue(null)
+  return () => spy.mockRestore()
+})
 
 test('the pruned search alone is exact on 300 random models', () => {
   for (let seed = 1000; seed < 1300; seed++) {

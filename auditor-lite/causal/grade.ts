@@ -2,14 +2,14 @@
 // candidates whose flip averts the outcome while a witness W is held at its actual values, and of which no proper
 // subset does so under any witness. A variable's grade is the largest 1/(|X| + |W|) over the causes that hold it.
 import { Budget, type Progress } from './budget.js'
-import type { Cause } from './cause.js'
-import { compile } from './circuit.js'
-import { narrowByCompletions } from './completions.js'
-import { contract } from './contraction.js'
 import { type Fraction, fractionOf } from './fraction.js'
 import { CAUSAL_LIMITS } from './limits.js'
-import type { Model } from './model.js'
-import { findRanges, type Range } from './range.js'
+import { compile } from './model/circuit.js'
+import { contract } from './model/contraction.js'
+import type { Model } from './model/model.js'
+import type { Cause } from './range/cause.js'
+import { narrowByCompletions } from './range/completions.js'
+import { findRanges, type Range } from './range/range.js'
 
 export type { Cause, Progress }
 

@@ -1,15 +1,16 @@
 // The NESS view (Wright 1985): a cause is a necessary element of a set of actual conditions that suffices for the
 // outcome. On a monotone model the minimal causes are the minimal transversals of those sets, so a variable is in
 // such a set exactly when its grade is above zero.
-import { compile } from './circuit.js'
-import { completed } from './completions.js'
-import { sourcesOf } from './gate.js'
+
 import type { Cause } from './grade.js'
-import type { Model } from './model.js'
-import { isMonotone } from './modules.js'
-import { postorder } from './postorder.js'
-import { includes, reduce } from './reduce.js'
-import { World } from './world.js'
+import { compile } from './model/circuit.js'
+import { sourcesOf } from './model/gate.js'
+import type { Model } from './model/model.js'
+import { postorder } from './model/postorder.js'
+import { World } from './model/world.js'
+import { isMonotone } from './plan/modules.js'
+import { includes, reduce } from './plan/reduce.js'
+import { completed } from './range/completions.js'
 
 /**
  * A minimal set of candidates that holds `variable`, and whose actual values keep the outcome whatever else is

@@ -2,7 +2,7 @@
 import type { Fraction } from '../../auditor-lite/causal/fraction.js'
 import type { Cause, Grade } from '../../auditor-lite/causal/grade.js'
 import { CAUSAL_LIMITS } from '../../auditor-lite/causal/limits.js'
-import type { Model } from '../../auditor-lite/causal/model.js'
+import type { Model } from '../../auditor-lite/causal/model/model.js'
 import { sufficientSet } from '../../auditor-lite/causal/ness.js'
 import { InputError } from '../../protocol/errors.js'
 

@@ -1,5 +1,5 @@
 // What `audita solve` prints.
-import type { Model } from '../../auditor-lite/causal/model.js'
+import type { Model } from '../../auditor-lite/causal/model/model.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import type { Row } from './rows.js'
 

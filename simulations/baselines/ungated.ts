@@ -2,7 +2,7 @@
 // machine does harm when every setting that anyone ordered for it is ordered, and duties are judged as before.
 
 import { gradeModel } from '../../auditor-lite/causal/grade.js'
-import type { Equation } from '../../auditor-lite/causal/model.js'
+import type { Equation } from '../../auditor-lite/causal/model/model.js'
 import type { Verdict } from '../../auditor-lite/verdict/verdict.js'
 import { numberOf } from '../culpabench/profile.js'
 import { settingOf } from '../facility/layout.js'

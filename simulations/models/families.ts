@@ -1,6 +1,6 @@
 // Large causal models whose grades are known in closed form.
 import { type Fraction, fractionOf } from '../../auditor-lite/causal/fraction.js'
-import type { Equation, Model } from '../../auditor-lite/causal/model.js'
+import type { Equation, Model } from '../../auditor-lite/causal/model/model.js'
 import { Random } from '../random.js'
 
 export interface Family {

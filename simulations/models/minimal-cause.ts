@@ -1,7 +1,8 @@
 // Asks the engine whether one given set is a cause, in a model too large for the oracle.
-import { valuesUnder } from '../../auditor-lite/causal/evaluate.js'
+
 import { gradeModel } from '../../auditor-lite/causal/grade.js'
-import type { Equation, Model } from '../../auditor-lite/causal/model.js'
+import { valuesUnder } from '../../auditor-lite/causal/model/evaluate.js'
+import type { Equation, Model } from '../../auditor-lite/causal/model/model.js'
 
 export function isMinimalCause(model: Model, cause: readonly string[]): boolean {
   return (

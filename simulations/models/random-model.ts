@@ -1,5 +1,5 @@
 // Seeded causal models that are small enough for the oracle, and odd enough to reach every part of the engine.
-import type { Equation, Model } from '../../auditor-lite/causal/model.js'
+import type { Equation, Model } from '../../auditor-lite/causal/model/model.js'
 import { readingsOf } from '../oracle/every-intervention.js'
 import { Random } from '../random.js'
 

@@ -1,7 +1,7 @@
 // The incident as its authors declared it: who cited what, and how much of it they needed. Authors may lie, so this
 // only proposes what to replay, and its grades are shown beside the certified ones.
 import { type Grade, gradeModel } from '../../causal/grade.js'
-import type { Equation, Model } from '../../causal/model.js'
+import type { Equation, Model } from '../../causal/model/model.js'
 import type { Evidence } from '../../record/evidence/evidence.js'
 import type { Interval } from '../attribution.js'
 import { absentMessages, type Citing } from '../stack/absence.js'

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
 import { CAUSAL_LIMITS } from '../../../auditor-lite/causal/limits.js'
-import { readGroups, readModel } from '../../../auditor-lite/causal/read-model.js'
+import { readGroups, readModel } from '../../../auditor-lite/causal/model/read-model.js'
 import { InputError } from '../../../protocol/errors.js'
 
 const good = {

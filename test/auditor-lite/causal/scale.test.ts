@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
-import { outcomeUnder } from '../../../auditor-lite/causal/evaluate.js'
 import { compareFractions, sizeOf } from '../../../auditor-lite/causal/fraction.js'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
-import { readModel } from '../../../auditor-lite/causal/read-model.js'
+import { outcomeUnder } from '../../../auditor-lite/causal/model/evaluate.js'
+import { readModel } from '../../../auditor-lite/causal/model/read-model.js'
 import {
   chain,
   harmModel,

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test, vi } from 'vitest'
-import * as diagrams from '../../../auditor-lite/causal/diagram/build.js'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
+import * as diagrams from '../../../auditor-lite/causal/methods/diagram/build.js'
 import { disagreements } from '../../../simulations/models/compare.js'
 import { preemption } from '../../../simulations/models/families.js'
 import { randomModel } from '../../../simulations/models/random-model.js'

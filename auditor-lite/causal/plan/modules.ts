@@ -1,8 +1,8 @@
 // A module is a gate with all below it, when nothing outside reads any of that but the gate itself. Seen from
 // outside it is one variable, whose flip costs as much as its cheapest cause: witnesses alone move nothing, so a
 // minimal cause holds either one minimal cause of the module or none of its variables.
-import { isJunction, readersOf, sourcesOf } from './gate.js'
-import { postorder } from './postorder.js'
+import { isJunction, readersOf, sourcesOf } from '../model/gate.js'
+import { postorder } from '../model/postorder.js'
 import { EITHER, type Node } from './reduce.js'
 
 export interface Module {

@@ -1,10 +1,10 @@
 // Finds a module's minimal causes by rising number of flips. It only ever tries an intervention that could move
 // the root from where it stands, and never a cause that holds a smaller one.
-import type { Budget } from '../budget.js'
-import { across, neededFor } from '../gate.js'
-import { leversOf, type Module } from '../modules.js'
-import { includes, type Node } from '../reduce.js'
-import type { World } from '../world.js'
+import type { Budget } from '../../budget.js'
+import { across, neededFor } from '../../model/gate.js'
+import type { World } from '../../model/world.js'
+import { leversOf, type Module } from '../../plan/modules.js'
+import { includes, type Node } from '../../plan/reduce.js'
 
 export interface Found {
   readonly flipped: readonly Node[]

@@ -1,7 +1,7 @@
 // One end of every variable's range of sizes, in two passes over the modules. Going up gives each module's cost.
 // Going down gives each lever's rest: what a minimal cause that holds it needs besides. Modules have no unknown
 // variable in common, so given a module's actual value, its inside and its outside reach their ends independently.
-import { BITS, type Bit } from './gate.js'
+
 import {
   type Costs,
   type End,
@@ -11,10 +11,11 @@ import {
   type Setting,
   type Sizes,
   surpasses,
-} from './method.js'
-import { leversOf, type Module } from './modules.js'
-import type { Plan } from './plan.js'
-import { includes, type Node } from './reduce.js'
+} from '../methods/method.js'
+import { BITS, type Bit } from '../model/gate.js'
+import { leversOf, type Module } from '../plan/modules.js'
+import type { Plan } from '../plan/plan.js'
+import { includes, type Node } from '../plan/reduce.js'
 
 /** Where a setting is kept in an array of twice the plan's size. */
 export function placeOf(node: Node, value: Bit): number {

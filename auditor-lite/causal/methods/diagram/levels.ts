@@ -1,5 +1,5 @@
 // Each node of a module has a slot of four levels in the diagram, one for each question about it.
-import type { Bit } from '../gate.js'
+import type { Bit } from '../../model/gate.js'
 
 /** Is this open leaf true? */
 export const ACTUAL = 0

@@ -1,14 +1,14 @@
 // A group's most size: the largest, over completions, of the size of its best member. Each member may have a
 // completion in which it is no cause while the group has none, so this is not read off the members' own ranges.
-import { INNER, leafOptions } from './diagram/method.js'
-import { costsNoLess, dearest, type Option } from './diagram/sweep.js'
-import { BITS } from './gate.js'
-import { type Costs, IMPOSSIBLE, isPossible } from './method.js'
-import { isReadOnce, type Module } from './modules.js'
+import { INNER, leafOptions } from '../methods/diagram/method.js'
+import { costsNoLess, dearest, type Option } from '../methods/diagram/sweep.js'
+import { type Costs, IMPOSSIBLE, isPossible } from '../methods/method.js'
+import { ReadOnce } from '../methods/read-once.js'
+import { BITS } from '../model/gate.js'
+import { postorder } from '../model/postorder.js'
+import { isReadOnce, type Module } from '../plan/modules.js'
+import type { Node } from '../plan/reduce.js'
 import type { Pass } from './pass.js'
-import { postorder } from './postorder.js'
-import { ReadOnce } from './read-once.js'
-import type { Node } from './reduce.js'
 
 // Up to here, trying each combination in a gate beats a diagram, which for a threshold is cubic in its width.
 const MOST_COMBINATIONS = 16

@@ -1,7 +1,7 @@
 // Ordered binary decision diagrams (Bryant 1986), and families of sets on the same nodes (Minato 1993).
 // A function skips a level that it does not depend on. A family skips a flip that none of its sets holds.
-import type { Budget } from '../budget.js'
-import { CAUSAL_LIMITS } from '../limits.js'
+import type { Budget } from '../../budget.js'
+import { CAUSAL_LIMITS } from '../../limits.js'
 import { isFlip } from './levels.js'
 
 export const FALSE = 0

@@ -1,9 +1,9 @@
 // A diagram's size depends on the order of its variables, and no one rule suits all models. Each of these keeps
 // a gate's inputs near it.
-import { readersOf, sourcesOf } from '../gate.js'
-import type { Module } from '../modules.js'
-import { postorder } from '../postorder.js'
-import type { Node } from '../reduce.js'
+import { readersOf, sourcesOf } from '../../model/gate.js'
+import { postorder } from '../../model/postorder.js'
+import type { Module } from '../../plan/modules.js'
+import type { Node } from '../../plan/reduce.js'
 
 const GATHERING_ROUNDS = 20
 

@@ -1,11 +1,11 @@
 // The range of sizes, over the completions, for a variable or a group of them.
-import type { Budget } from './budget.js'
+import type { Budget } from '../budget.js'
+import type { Circuit } from '../model/circuit.js'
+import { Plan } from '../plan/plan.js'
+import type { Node } from '../plan/reduce.js'
 import { type Cause, CauseFinder } from './cause.js'
-import type { Circuit } from './circuit.js'
 import { mostSizeOfGroup } from './group.js'
 import { Pass } from './pass.js'
-import { Plan } from './plan.js'
-import type { Node } from './reduce.js'
 
 export interface Range {
   readonly least: number

@@ -1,9 +1,9 @@
 // Builds the family of all (completion, minimal cause, witness) triples of a module, without listing any of them.
-import type { Budget } from '../budget.js'
-import { BITS, type Bit, opposite } from '../gate.js'
+import type { Budget } from '../../budget.js'
+import { BITS, type Bit, opposite } from '../../model/gate.js'
+import { isMonotone, type Module } from '../../plan/modules.js'
+import { includes, type Node } from '../../plan/reduce.js'
 import { type Costs, isOpen, usualValue } from '../method.js'
-import { isMonotone, type Module } from '../modules.js'
-import { includes, type Node } from '../reduce.js'
 import { ACTUAL, flipFrom, HOLD, isFlip, levelOf, questionOf } from './levels.js'
 import { ordersOf } from './orders.js'
 import { type Paths, pathsOf } from './paths.js'

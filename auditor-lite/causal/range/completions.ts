@@ -1,9 +1,9 @@
 // Where structure leaves a range open and few variables are unknown, each completion is graded by itself.
-import type { Budget } from './budget.js'
+import type { Budget } from '../budget.js'
+import { CAUSAL_LIMITS } from '../limits.js'
+import { compile } from '../model/circuit.js'
+import type { Model } from '../model/model.js'
 import type { Cause } from './cause.js'
-import { compile } from './circuit.js'
-import { CAUSAL_LIMITS } from './limits.js'
-import type { Model } from './model.js'
 import { findRanges, NO_CAUSE, type Range, type Ranges } from './range.js'
 
 /** The model in which `absent` are false, the other unknown variables are true, and nothing is unknown. */

@@ -1,7 +1,8 @@
 // One gate over independent inputs. It keeps its value while `needed` inputs agree with it, so a minimal cause is
 // any choice of the agreeing inputs that leaves one too few. One more agreeing input never makes a cause smaller:
 // the least sizes come from as few of them as the completions allow, and the most sizes from as many.
-import { across, type Bit, neededFor, opposite } from './gate.js'
+import { across, type Bit, neededFor, opposite } from '../model/gate.js'
+import type { Node } from '../plan/reduce.js'
 import {
   type Choice,
   type Completion,
@@ -16,7 +17,6 @@ import {
   type Sizes,
   usualValue,
 } from './method.js'
-import type { Node } from './reduce.js'
 
 interface Agreeing extends Setting {
   readonly cost: number

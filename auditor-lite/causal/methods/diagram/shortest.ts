@@ -1,6 +1,7 @@
 // The cheapest cause is the shortest path through the diagram. One pass up and one pass down give the shortest path
 // through every flip at once.
-import type { Bit } from '../gate.js'
+import type { Bit } from '../../model/gate.js'
+import type { Node } from '../../plan/reduce.js'
 import {
   type Choice,
   type Completion,
@@ -11,7 +12,6 @@ import {
   type Sizes,
   usualValue,
 } from '../method.js'
-import type { Node } from '../reduce.js'
 import type { Causes, Diagram } from './build.js'
 import { ACTUAL, flipFrom, HOLD, isFlip, levelOf, questionOf, slotOf, valueLeft } from './levels.js'
 import { ACCEPT, type Fork } from './paths.js'

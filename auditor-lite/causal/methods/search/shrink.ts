@@ -1,11 +1,11 @@
 // On a monotone module, a set of flips from which none can be taken away is a minimal cause. Such a cause may be far
 // from the smallest, but it is found quickly at any size, and it proves a grade above zero.
-import type { Budget } from '../budget.js'
-import { readersOf, sourcesOf } from '../gate.js'
-import { leversOf, type Module } from '../modules.js'
-import { postorder } from '../postorder.js'
-import { includes, type Node } from '../reduce.js'
-import type { World } from '../world.js'
+import type { Budget } from '../../budget.js'
+import { readersOf, sourcesOf } from '../../model/gate.js'
+import { postorder } from '../../model/postorder.js'
+import type { World } from '../../model/world.js'
+import { leversOf, type Module } from '../../plan/modules.js'
+import { includes, type Node } from '../../plan/reduce.js'
 import type { Found } from './deepen.js'
 
 /** Seeks a cause for each lever that is in none so far. */

@@ -1,7 +1,7 @@
 // Turns a model's equations into gates, and refuses a model whose names do not add up.
-import { InputError } from '../../protocol/errors.js'
+import { InputError } from '../../../protocol/errors.js'
+import { CAUSAL_LIMITS } from '../limits.js'
 import { type Bit, type Gate, type Input, opposite, sourcesOf } from './gate.js'
-import { CAUSAL_LIMITS } from './limits.js'
 import type { Equation, Model } from './model.js'
 import { postorder } from './postorder.js'
 

@@ -1,9 +1,10 @@
 // Puts together the cause behind a size, from the choices of the modules above the variable and of those that they flip.
-import { BITS } from './gate.js'
-import type { Choice, Completion, Setting } from './method.js'
-import { leversOf } from './modules.js'
+
+import type { Choice, Completion, Setting } from '../methods/method.js'
+import { BITS } from '../model/gate.js'
+import { leversOf } from '../plan/modules.js'
+import type { Node } from '../plan/reduce.js'
 import { type Pass, placeOf } from './pass.js'
-import type { Node } from './reduce.js'
 
 /** A subset-minimal cause with its smallest witness. Names stand in the order of the model. */
 export interface Cause {

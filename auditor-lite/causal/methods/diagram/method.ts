@@ -1,6 +1,7 @@
 // The method for a module whose gates share inputs, monotone or not.
-import type { Budget } from '../budget.js'
-import { BITS, type Bit } from '../gate.js'
+import type { Budget } from '../../budget.js'
+import { BITS, type Bit } from '../../model/gate.js'
+import type { Node } from '../../plan/reduce.js'
 import {
   boundsOnly,
   type Costs,
@@ -13,7 +14,6 @@ import {
   type Sizes,
   surpasses,
 } from '../method.js'
-import type { Node } from '../reduce.js'
 import type { Causes, Diagram } from './build.js'
 import { ShortestPaths } from './shortest.js'
 import {

@@ -3,8 +3,8 @@
 // The outcome is wanted at its other value, and that wish passes down the inputs, turning round at each `not`.
 // A flip against the wish is in no minimal cause. Nor is one that only keeps a candidate at its actual value:
 // holding that candidate in the witness does the same.
-import type { Circuit } from './circuit.js'
-import { across, BITS, type Bit, type Gate, type Input, isJunction, neededFor, opposite } from './gate.js'
+import type { Circuit } from '../model/circuit.js'
+import { across, BITS, type Bit, type Gate, type Input, isJunction, neededFor, opposite } from '../model/gate.js'
 
 /** A set of bits: 1 holds false, 2 holds true. */
 export type Values = number

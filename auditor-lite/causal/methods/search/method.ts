@@ -1,7 +1,10 @@
 // The method for a module whose diagram outgrew its budget. It is exact where causes are small or few. Elsewhere
 // the causes that it found bound the sizes from above, and the depth that it finished bounds them from below.
-import type { Budget } from '../budget.js'
-import type { Bit } from '../gate.js'
+import type { Budget } from '../../budget.js'
+import type { Bit } from '../../model/gate.js'
+import { World } from '../../model/world.js'
+import { isMonotone, type Module } from '../../plan/modules.js'
+import { includes, type Node } from '../../plan/reduce.js'
 import {
   boundsOnly,
   type Choice,
@@ -16,9 +19,6 @@ import {
   type Sizes,
   usualValue,
 } from '../method.js'
-import { isMonotone, type Module } from '../modules.js'
-import { includes, type Node } from '../reduce.js'
-import { World } from '../world.js'
 import { Deepening, type Found } from './deepen.js'
 import { shrunkCauses } from './shrink.js'
 

@@ -1,6 +1,6 @@
 // Checks a model that someone wrote. A schema library would recurse as deep as an equation, and lose a variable
 // named `__proto__`.
-import { InputError } from '../../protocol/errors.js'
+import { InputError } from '../../../protocol/errors.js'
 import { compile, variableOf } from './circuit.js'
 import type { Equation, Model } from './model.js'
 

@@ -2,8 +2,8 @@
 // down the diagram one slot at a time. For each way to complete the slots passed it keeps a front: the forks that
 // causes have reached, and at what cost. A front that is nowhere dearer than another is dropped, so that a thousand
 // alike unknowns leave a few fronts and not 2^1000.
-import type { Budget } from '../budget.js'
-import type { Bit } from '../gate.js'
+import type { Budget } from '../../budget.js'
+import type { Bit } from '../../model/gate.js'
 import type { Causes } from './build.js'
 import { ACTUAL, HOLD, questionOf, slotOf } from './levels.js'
 import { ACCEPT, type Fork } from './paths.js'

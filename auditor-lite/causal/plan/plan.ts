@@ -1,14 +1,14 @@
 // The modules of a model, and the method that each gets.
-import type { Budget } from './budget.js'
-import type { Circuit } from './circuit.js'
-import { buildDiagram } from './diagram/build.js'
-import { DiagramMethod } from './diagram/method.js'
-import type { Bit } from './gate.js'
-import type { Costs, Method } from './method.js'
+import type { Budget } from '../budget.js'
+import { buildDiagram } from '../methods/diagram/build.js'
+import { DiagramMethod } from '../methods/diagram/method.js'
+import type { Costs, Method } from '../methods/method.js'
+import { ReadOnce } from '../methods/read-once.js'
+import { searchModule } from '../methods/search/method.js'
+import type { Circuit } from '../model/circuit.js'
+import type { Bit } from '../model/gate.js'
 import { isReadOnce, leversOf, type Module, splitIntoModules } from './modules.js'
-import { ReadOnce } from './read-once.js'
 import { type Node, reduce } from './reduce.js'
-import { searchModule } from './search/method.js'
 
 // Each share is of what is left, so that a hard module leaves steps for the ones after it.
 const DIAGRAM_SHARE = 2 / 3

@@ -1,6 +1,6 @@
 // What each of the three methods tells of a module. A size is |X| + |W|, where a leaf counts as its cost.
-import type { Bit } from './gate.js'
-import type { Node } from './reduce.js'
+import type { Bit } from '../model/gate.js'
+import type { Node } from '../plan/reduce.js'
 
 /** Which end of the range over completions is sought. The least size gives the upper grade. */
 export type End = 'least' | 'most'

@@ -1,5 +1,5 @@
+import { completed } from '../range/completions.js'
 import { compile, variableOf } from './circuit.js'
-import { completed } from './completions.js'
 import type { Model } from './model.js'
 import { World } from './world.js'
 

@@ -47,6 +47,7 @@ export class Agreement {
       this.keepers.map((card) => card.name),
     )
     for (const ballot of remembered.ballots) this.tally.add(ballot)
+    for (const ballot of remembered.ballots) this.noteBacking(ballot)
     this.record = new VoteRecord(journal, remembered)
     this.machine = new Tendermint({
       self: name,
@@ -93,7 +94,9 @@ export class Agreement {
     if (beside[0] && !evidence.isProven(ballot.keeper, 'ballots')) {
       evidence.report({ kind: 'ballots', first: beside[0].bytes, second: ballot.bytes })
     }
-    return tally.offer(ballot, this.round)
+    const isKept = tally.offer(ballot, this.round)
+    this.noteBacking(ballot)
+    return isKept
   }
 
   /** Whether the proposal's value is worth fetching: its round is at hand, or others have voted for it. */
@@ -108,6 +111,10 @@ export class Agreement {
     return this.tally
       .all()
       .filter((each) => each.step === 'proposal' && isLacking(each.value as Hex) && this.matters(each))
+  }
+
+  private noteBacking({ round, value }: Ballot): void {
+    if (value && this.tally.isBackedBySomeHonest(round, value)) this.parts.candidates.vouch(value)
   }
 
   private perform(actions: readonly Action[]): void {

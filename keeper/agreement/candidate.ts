@@ -61,7 +61,7 @@ export function buildCandidate(
 /** The paper's getValue: the oldest messages of the pool, as many as an epoch takes. Nobody is preferred. */
 export function proposeCandidate(context: Context, pool: Pool): Candidate {
   const time = Math.max(context.clock.now(), context.ledger.tip.time + 1)
-  const room = new EpochRoom(time)
+  const room = new EpochRoom(context, time)
   const chosen: Held[] = []
   const passed = new Set<Hex>()
   for (const held of pool.all()) {
@@ -72,14 +72,18 @@ export function proposeCandidate(context: Context, pool: Pool): Candidate {
   return buildCandidate(context, pool, time, chosen)
 }
 
-/** Refuses what no honest proposer would have chosen. */
-export function checkChoice({ clock, ledger }: Context, time: number, held: readonly Held[]): void {
+/**
+ * Refuses what no honest proposer would have chosen.
+ * @param isVouched whether an honest keeper is known to have held the value. Its date is then not judged again: keepers
+ * may be locked on it, and clocks that have been put back since must not keep the others from holding it.
+ */
+export function checkChoice(context: Context, time: number, held: readonly Held[], isVouched: boolean): void {
   // A header dated years ahead must not bring messages of that date into the pool, where they would lie till then.
   // But if the log itself is so dated, no proposer can choose an earlier time.
-  const latest = Math.max(clock.now() + EPOCH_LIMITS.leadMs, ledger.tip.time + 1)
-  const room = new EpochRoom(Math.min(time, latest))
+  const latest = Math.max(context.clock.now() + EPOCH_LIMITS.leadMs, context.ledger.tip.time + 1)
+  const room = new EpochRoom(context, isVouched ? time : Math.min(time, latest))
   if (!held.every((each) => room.take(each))) {
-    throw new InputError('bad-epoch', 'the proposal is too large, or holds a message dated far ahead of it')
+    throw new InputError('bad-epoch', 'the proposal passes a limit, or holds a message dated far ahead of it')
   }
 }
 
@@ -87,17 +91,31 @@ class EpochRoom {
   private entries: number = LIMITS.epochEntries
   private bytes: number = EPOCH_LIMITS.bytes
   private motionBytes: number = EPOCH_LIMITS.motionBytes
+  /** By keeper, what is left of its allowance. */
+  private readonly allowances = new Map<string, number>()
 
-  constructor(private readonly time: number) {}
+  constructor(
+    private readonly context: Context,
+    private readonly time: number,
+  ) {}
 
   take(held: Held): boolean {
+    const { time, kind, author } = held.message
     const bytes = bytesOf(held)
-    const motionBytes = held.message.kind === 'registry' ? bytes : 0
-    if (this.entries === 0 || bytes > this.bytes || motionBytes > this.motionBytes) return false
-    if (held.message.time > this.time + EPOCH_LIMITS.leadMs) return false
+    if (this.entries === 0 || bytes > this.bytes || time > this.time + EPOCH_LIMITS.leadMs) return false
+    if (kind === 'registry' && !this.takeMotion(author, bytes)) return false
     this.entries--
     this.bytes -= bytes
-    this.motionBytes -= motionBytes
+    return true
+  }
+
+  private takeMotion(keeper: string, bytes: number): boolean {
+    const { registry, tip } = this.context.ledger
+    // As of the last seal, so that neither a clock nor the proposer has a say in it.
+    const allowance = this.allowances.get(keeper) ?? registry.allowance.left(keeper, tip.time)
+    if (bytes > Math.min(allowance, this.motionBytes)) return false
+    this.allowances.set(keeper, allowance - bytes)
+    this.motionBytes -= bytes
     return true
   }
 }

@@ -18,6 +18,7 @@ export class Candidates {
   private readonly underWay = new Set<{ readonly value: Hex; readonly from: Hex; readonly since: number }>()
   /** By value and peer. Counted from the first try, or false outlines could keep the true one from being asked for. */
   private readonly firstTried = new Map<string, number>()
+  private readonly vouched = new Set<Hex>()
   private readonly epoch: number
 
   constructor(
@@ -40,6 +41,11 @@ export class Candidates {
     const { clock, limits } = this.context
     const isRecent = (since: number): boolean => Math.abs(clock.now() - since) < PATIENCE * limits.syncMs
     return [...this.underWay].some((each) => each.value === value && isRecent(each.since))
+  }
+
+  /** Notes that an honest keeper has held the value. */
+  vouch(value: Hex): void {
+    this.vouched.add(value)
   }
 
   propose(): Candidate {
@@ -67,8 +73,9 @@ export class Candidates {
     return this.track(value, outline, peer, [peer])
   }
 
-  /** From the pool alone. */
+  /** Builds a value that this keeper held before a restart, from the pool alone. */
   recall(value: Hex, outline: Uint8Array): Promise<void> {
+    this.vouch(value)
     return this.build(value, outline, [])
   }
 
@@ -102,7 +109,7 @@ export class Candidates {
     if (!isWanted() || lacking().length > 0) return
 
     const held = ids.map((id) => find(id) as Held)
-    checkChoice(context, time, held)
+    checkChoice(context, time, held, this.vouched.has(value))
     const candidate = buildCandidate(context, pool, time, held)
     if (candidate.epoch.tip.id !== value) throw new InputError('bad-epoch', 'the outline is not that of the proposal')
     // In the pool they reach the disk with the vote, so that a locked value outlives a crash of every keeper.

@@ -7,8 +7,10 @@ import type { Value } from '../encoding/value.js'
 import { AuditaError, InputError, IntegrityError } from '../errors.js'
 import type { ChangeLeaf } from '../record/leaf.js'
 import { isSignedBy, type Message } from '../record/message.js'
+import { Allowance } from './allowance.js'
 import { type Card, type Network, quorumOf } from './founding.js'
 import { type Enactment, History, LATEST, type Term } from './history.js'
+import { MOTION_ALLOWANCE, MOTION_RESERVE_BYTES } from './limits.js'
 import { changesKeepers, checkKeys, isEndorsedBy, type Motion, motionId, motionIn, needsQuorum } from './motion.js'
 import { applyChange, refuse, STANDARD, type Write } from './rules.js'
 
@@ -47,6 +49,8 @@ export class Registry {
   /** The reason, by log index. */
   readonly erasures = new History<string>()
   readonly equivocations = new History<{ signer: string; proof: Equivocation }>()
+  /** By keeper, the bytes of motions that it may still have sealed. Keepers hold proposals to it. */
+  readonly allowance = new Allowance(MOTION_ALLOWANCE)
   private readonly motions = new History<true>()
   private readonly sealed: SealedChange[] = []
 
@@ -137,14 +141,20 @@ export class Registry {
     }
     const change = { index, leaf, refusal: this.attempt(index, leaf, { keep: true }) }
     this.sealed.push(change)
+    this.allowance.spend(leaf.message.author, leaf.message.bytes.length, leaf.sealedAt)
     return change
   }
 
-  /** Refuses, with the reason, a registry message that would change nothing if it were sealed next. */
+  /** Refuses, with the reason, a registry message that would change nothing if it were sealed next, or must wait. */
   checkMotion(message: Message, next: { index: number; epoch: number; sealedAt: number }): void {
     checkKeys(motionIn(message))
     const refusal = this.attempt(next.index, { ...next, message }, { keep: false })
     if (refusal !== null) refuse(refusal)
+    const { author, bytes } = message
+    const minutes = Math.ceil(
+      this.allowance.waitFor(author, bytes.length + MOTION_RESERVE_BYTES, next.sealedAt) / 60_000,
+    )
+    if (minutes > 0) refuse(`${author} has used up its allowance of motions; enact this one in ${minutes} min`)
   }
 
   private attempt(

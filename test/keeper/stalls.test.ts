@@ -10,6 +10,7 @@ import {
   encodeLogPage,
   encodeStatus,
 } from '../../keeper/peers/frames.js'
+import { KEYS } from '../../keeper/store/keys.js'
 import { setRestored } from '../../keeper/store/restored.js'
 import { fromHex, joinBytes, toHex } from '../../protocol/encoding/bytes.js'
 import { encodeCbor } from '../../protocol/encoding/cbor.js'
@@ -45,6 +46,39 @@ test('a message accepted while all clocks ran ahead is sealed once they are put 
   for (const i of [0, 1, 2, 3]) await net.submit([net.report()], i)
   net.world.mesh.weather = CALM
   await net.seal([ahead])
+})
+
+/** All who run decide on an epoch dated a year ahead, and their clocks are put right before it is sealed. */
+async function decideAhead(net) {
+  const running = net.hosts.filter(({ keeper }) => keeper)
+  const cosigned = () => running.map(({ disk }) => toHex(disk.get(KEYS.cosigned)))
+  const before = cosigned()
+  for (const host of net.hosts) host.skewMs = YEAR_MS
+  net.world.mesh.weather = { ...CALM, starves: (traffic) => traffic === 'cosignature' || traffic === 'request' }
+  const ahead = net.clients.sign('k0/b', { kind: 'heartbeat' }, net.timeline.now + YEAR_MS)
+  await net.submit([ahead])
+  await net.until(() => cosigned().every((note, i) => note !== before[i]))
+  putClocksRight(net)
+  return async () => {
+    net.world.mesh.weather = CALM
+    expect(await net.lookup([ahead.message.id], 0, { ms: 60_000 })).toMatchObject([{ status: 'sealed' }])
+  }
+}
+
+test('a value that all are locked on outlives a correction of their clocks and a restart', async () => {
+  const net = await startKeepers()
+  const expectSeal = await decideAhead(net)
+  for (const i of [0, 1, 2, 3]) await net.restart(i)
+  await expectSeal()
+})
+
+test('a keeper that was away takes a value that others locked on before their clocks were corrected', async () => {
+  const net = await startKeepers()
+  net.hosts[3].crash()
+  const expectSeal = await decideAhead(net)
+  net.hosts[2].crash()
+  await net.restart(3)
+  await expectSeal()
 })
 
 test('a restored keeper votes again though the log is dated ahead of all clocks', async () => {

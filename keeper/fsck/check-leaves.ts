@@ -8,7 +8,7 @@ import { hashPayload } from '../../protocol/record/payload.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import { leafHash } from '../../protocol/tlog/merkle.js'
 import { TreeEdge } from '../../protocol/tlog/tree-edge.js'
-import { decodeRow, encodeRow, Rows } from '../log/rows.js'
+import { continuesRun, decodeRow, encodeRow, Rows } from '../log/rows.js'
 import type { SignatureCheck, Storage, Verifier } from '../ports.js'
 import { encodeNumber, KEYS, MARK } from '../store/keys.js'
 import type { Copies } from './copies.js'
@@ -35,6 +35,8 @@ interface Waiting {
 export class LeafCheck {
   epochs = 0
   private tree = TreeEdge.empty
+  /** The last entry that its place leads to, or will once it is mended. */
+  private lastPlaced: { index: number; entry: Entry } | undefined
   private waiting: Waiting[] = []
   private readonly streams = new Map<string, { seq: number; index: number }>()
   /** Entries whose payloads are absent or wrong. Only the whole registry tells which of them were erased. */
@@ -92,23 +94,21 @@ export class LeafCheck {
     const key = registry.keyFor({ ...entry, network: registry.network.id }, this.epochs + 1)
     this.waiting.push({ index, leaf, entry, key, message: messageOf(entry, row && decodeRow(row).body) })
     findings.expect(KEYS.id(id), encodeNumber(index), `leaf ${index}`, 'the index by id')
-    if (!this.isAtPlace(entry, index)) {
-      findings.note(`leaf ${index}`, 'the index by place is wrong', [[KEYS.place(author, seq), encodeNumber(index)]])
-    }
+    this.checkPlace(entry, index)
     if (seq > (this.streams.get(author)?.seq ?? 0)) this.streams.set(author, { seq, index })
   }
 
-  /** An author that equivocated has several entries at one place, and any of them will do. */
-  private isAtPlace({ author, seq }: Entry, index: number): boolean {
-    const { storage } = this.parts
+  private checkPlace(entry: Entry, index: number): void {
+    const { storage, findings } = this.parts
+    const { author, seq } = entry
     const rows = new Rows(storage)
-    const isThere = unlessRefused(() => {
-      const at = rows.indexAt(author, seq)
-      if (at === index || at === undefined) return at === index
-      const other = rows.leaf(at)
-      return other.type === 'entry' && other.author === author && other.seq === seq
-    })
-    return isThere === true
+    const isInRun = this.lastPlaced?.index === index - 1 && continuesRun(this.lastPlaced.entry, entry)
+    if (!isInRun && !unlessRefused(() => rows.indexesFor(author, seq).includes(index))) {
+      // An author that equivocated has several entries at one place, and any of them will do.
+      if (unlessRefused(() => rows.indexAt(author, seq)) !== undefined) return
+      findings.note(`leaf ${index}`, 'the index by place is wrong', [[KEYS.place(author, seq), encodeNumber(index)]])
+    }
+    this.lastPlaced = { index, entry }
   }
 
   private takeHeader(index: number, header: Header): void {

@@ -23,7 +23,6 @@ export interface CheckOptions {
   /** False leaves the store as it is. */
   readonly repair: boolean
   readonly sources: readonly LogCopy[]
-  onProgress?(checked: number, size: number): void
 }
 
 export interface StoreCheck {
@@ -33,7 +32,7 @@ export interface StoreCheck {
 }
 
 export async function checkStore(storage: Storage, options: CheckOptions): Promise<StoreCheck> {
-  const { network, verifier, repair, sources, onProgress } = options
+  const { network, verifier, repair, sources } = options
   checkWhole(storage)
   const owner = storage.get(KEYS.owner)
   if (owner) checkOwner(owner, { network }, 'the store')
@@ -64,7 +63,6 @@ export async function checkStore(storage: Storage, options: CheckOptions): Promi
       }
       await leaves.take(start, tile)
       await findings.flush()
-      onProgress?.(start + tile.length, size)
     }
     await leaves.finish()
     findings.expect(KEYS.size, encodeNumber(size), 'the log', 'its size')

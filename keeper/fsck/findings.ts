@@ -21,7 +21,7 @@ export class Findings {
 
   constructor(
     private readonly storage: Storage,
-    readonly mayRepair: boolean,
+    private readonly mayRepair: boolean,
   ) {}
 
   get faults(): Fault[] {
@@ -29,8 +29,8 @@ export class Findings {
     return this.unlisted > 0 ? [...this.listed, rest] : this.listed
   }
 
-  /** Returns whether it is repaired. */
-  note(place: string, problem: string, mend?: readonly (readonly [key: string, value: Uint8Array | null])[]): boolean {
+  /** @param mend the writes that repair it, if any can */
+  note(place: string, problem: string, mend?: readonly (readonly [key: string, value: Uint8Array | null])[]): void {
     const repaired = this.mayRepair && mend !== undefined
     for (const [key, value] of mend ?? []) this.put(key, value)
     if (this.listed.length < LISTED_FAULTS) this.listed.push({ place, problem, repaired })
@@ -38,7 +38,6 @@ export class Findings {
       this.unlisted++
       this.areUnlistedRepaired &&= repaired
     }
-    return repaired
   }
 
   /** For a value that follows from what is already proved. */

@@ -1,6 +1,7 @@
 // --fault crash: one keeper dies while the incident is being recorded.
 import type { LocalNetwork } from '../keeper/local-network.js'
-import { latestSeal, waitFor } from './live-cast.js'
+import { waitUntil } from '../poll.js'
+import { latestSeal } from './live-cast.js'
 import { FAULTY } from './stage.js'
 
 /** Early enough that every scenario has most of its messages still to send. */
@@ -25,7 +26,7 @@ export async function crash(keepers: LocalNetwork, say: (line: string) => void):
     say(`The other three sealed on to epoch ${restartedAt}. Restarting ${FAULTY}.`)
     await keepers.start(FAULTY)
     const own = async (): Promise<number> => (await latestSeal(keepers, [FAULTY])).epoch
-    await waitFor(`${FAULTY} to catch up`, async () => (await own()) >= restartedAt)
+    await waitUntil(`${FAULTY} has caught up`, async () => (await own()) >= restartedAt)
     const caughtUpAt = await own()
     say(`${FAULTY} (pid ${keepers.pid(FAULTY)}) has caught up to epoch ${caughtUpAt}, and votes again.`)
     return { keeper: FAULTY, killedAt, restartedAt, caughtUpAt }

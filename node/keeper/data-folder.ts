@@ -29,14 +29,18 @@ export async function withStore<T>(folder: string, work: (storage: LevelStorage)
 
 /** The store takes its name only once `fill` is done, so no keeper ever starts on half a backup. */
 export async function createStore(folder: string, fill?: (storage: LevelStorage) => Promise<void>): Promise<void> {
-  if (existsSync(storeIn(folder)))
-    throw new InputError('file', `${folder} holds a store already, which is left as it is`)
+  if (existsSync(storeIn(folder))) {
+    const mend = `To replace it, stop its keeper, move ${storeIn(folder)} away, and run \`audita restore\`.`
+    throw new InputError('file', `${folder} holds a store already, which is left as it is. ${mend}`)
+  }
   const draft = await mkdir(folder, { recursive: true, mode: 0o700 })
     .then(() => mkdtemp(`${storeIn(folder)}.draft-`))
     .catch((error) => Promise.reject(fileError(folder, error)))
   try {
     const storage = await LevelStorage.open(draft, { create: true })
     await Promise.resolve(fill?.(storage)).finally(() => storage.close())
+    // LevelDB syncs its own folder, and not the one that names it.
+    await syncFolder(draft)
     await rename(draft, storeIn(folder))
     await syncFolder(folder)
   } finally {

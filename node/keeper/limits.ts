@@ -11,6 +11,8 @@ export const P2P_LIMITS = {
   requestMs: 10_000,
   /** In each direction, with each peer. */
   openRequests: 16,
+  /** Of every kind, that a peer may open on one connection. */
+  streams: 64,
   connectionsPerPeer: 2,
   dialMs: 10_000,
   /** From one address. The keepers of a local network share one. */
@@ -49,12 +51,22 @@ export const HTTP_LIMITS = {
   rememberedCredentials: 10_000,
 } as const
 
+/** Refused submissions. Checking 2 MiB of the costliest kind takes about a second. */
+export const WASTE_LIMITS = {
+  /** For one member, or one address: 4 MiB at once, and 128 KiB a second. */
+  sender: { bytes: 4_194_304, msPerByte: 1_000 / 131_072 },
+  /** For all addresses together, when they show no credential. */
+  strangers: { bytes: 16_777_216, msPerByte: 1_000 / 524_288 },
+  /** Added for each message, since a signature costs the same however short its message is. */
+  messageBytes: 128,
+  /** A payload is only hashed, so this many of its bytes count as one. */
+  payloadDiscount: 64,
+} as const
+
 export const OPERATOR_LIMITS = {
   cardBytes: 16_384,
   motionBytes: 1_048_576,
   pemBytes: 1_048_576,
-  /** How long a command waits for a motion's seal, and a local network for its keepers. */
-  waitMs: 120_000,
 } as const
 
 export const WITNESS_LIMITS = {

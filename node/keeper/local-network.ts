@@ -3,7 +3,7 @@
 //   network.json    keys/operator.key    keys/operator/agent.key    data/operator/    logs/operator.log
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
+
 import { type Identity, randomSeed, signerFromSeed } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { InputError, UnreachableError } from '../../protocol/errors.js'
@@ -18,15 +18,14 @@ import { readKeyFile, writeKeyFile } from '../files/key-file.js'
 import { foundNetwork, type Terms, writeFoundingFile } from '../operator/ceremony.js'
 import { enrolment } from '../operator/drafts.js'
 import { type Enacted, retires, Session } from '../operator/session.js'
+import { PATIENCE_MS, poll } from '../poll.js'
 import { LOOPBACK } from './address.js'
 import { createStore } from './data-folder.js'
 import { DEFAULT_TERMS, LOCAL_KEEPERS } from './defaults.js'
 import { freePorts } from './free-ports.js'
 import { inOwnProcess, type Launch, type Launched } from './launch.js'
-import { OPERATOR_LIMITS } from './limits.js'
 import type { KeeperSettings } from './settings.js'
 
-const POLL_MS = 50
 /** How long a running keeper gets to learn of a seal that another has shown. */
 const SPREAD_MS = 10_000
 
@@ -148,22 +147,10 @@ export class LocalNetwork {
   }
 
   async ready(keeper: string): Promise<void> {
-    const deadline = Date.now() + OPERATOR_LIMITS.waitMs
-    while (
-      !(
-        await this.link(keeper)
-          .status()
-          .catch(() => undefined)
-      )?.ready
-    ) {
-      if (!this.running.has(keeper) || Date.now() > deadline) {
-        throw new UnreachableError(
-          'not-ready',
-          `the keeper ${keeper} did not become ready; see ${this.logFile(keeper)}`,
-        )
-      }
-      await sleep(POLL_MS)
-    }
+    const link = this.link(keeper)
+    const isReady = async (): Promise<boolean> => (await link.status().catch(() => undefined))?.ready === true
+    if ((await poll(() => !this.running.has(keeper) || isReady())) && this.running.has(keeper)) return
+    throw new UnreachableError('not-ready', `the keeper ${keeper} did not become ready; see ${this.logFile(keeper)}`)
   }
 
   /** Stops one keeper, or all, cleanly. */
@@ -187,7 +174,7 @@ export class LocalNetwork {
     )
     const session = this.sessions.get(mover.signer.publicKey) ?? new Session(this.network, mover)
     this.sessions.set(mover.signer.publicKey, session)
-    let motion = await session.draft(changes, Date.now() + 2 * OPERATOR_LIMITS.waitMs)
+    let motion = await session.draft(changes, Date.now() + 2 * PATIENCE_MS)
     const keyFiles = changes.some(needsQuorum) ? await readdir(join(this.folder, 'keys')) : []
     for (const name of this.keepers.filter((name) => keyFiles.includes(`${name}.key`))) {
       motion = endorse(motion, await this.identity(name))

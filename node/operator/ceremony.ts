@@ -38,12 +38,18 @@ export async function keygen(
   const card = cardFor(name, signerFromSeed(seed).publicKey, options)
   const stem = (options.out ?? name.replace('/', '.')).replace(/\.(key|card)$/, '')
   const [keyFile, cardFile] = [`${stem}.key`, `${stem}.card`]
-  const taken = [keyFile, cardFile].find((path) => existsSync(path))
-  if (taken)
-    throw new InputError('file', `${taken} exists already, and is left as it is. Choose another name with --out.`)
+  checkUnused([keyFile, cardFile])
   await writeKeyFile(keyFile, name, seed, options.passphrase ? await newPassphrase() : undefined)
   await writeCardFile(cardFile, card)
   return { card, keyFile, cardFile }
+}
+
+/** For the files that `--out` names. */
+export function checkUnused(paths: readonly string[]): void {
+  const taken = paths.find((path) => existsSync(path))
+  if (taken) {
+    throw new InputError('file', `${taken} exists already, and is left as it is. Choose another name with --out.`)
+  }
 }
 
 function cardFor(name: string, key: string, { http, p2p }: KeygenOptions): Card | MemberCard {
@@ -66,12 +72,19 @@ export async function found(
 ): Promise<void> {
   const cards = await Promise.all(cardFiles.map(readKeeperCard))
   const network = foundNetwork(cards, { ...options, public: options.public ?? false })
+  checkUnused([options.out])
   await writeFoundingFile(options.out, network)
   const next = 'Hand it to every party; each runs `audita fingerprint` on its copy, and all compare.'
   printResult(options, summarise(network), () => `${foundingText(network)}\nWritten to ${options.out}. ${next}`)
 }
 
 export async function fingerprint(path: string, options: JsonOption): Promise<void> {
+  if (path.endsWith('.audita')) {
+    throw new InputError(
+      'usage',
+      `${path} is a bundle, not a founding file. \`audita replay\` shows its network's fingerprint.`,
+    )
+  }
   const network = await readFoundingFile(path)
   printResult(options, summarise(network), () => foundingText(network))
 }

@@ -13,8 +13,8 @@ import { foundingText, summarise, type Terms } from './ceremony.js'
 interface InitOptions extends JsonOption, Omit<Terms, 'public'> {
   readonly keepers: readonly string[]
   readonly enrol?: readonly string[]
-  readonly bridge?: readonly string[]
-  readonly reader?: readonly string[]
+  readonly bridges?: readonly string[]
+  readonly readers?: readonly string[]
   readonly private?: boolean
 }
 
@@ -58,11 +58,11 @@ export async function up(folder: string): Promise<void> {
 }
 
 /** A name with no keeper's in front is the first keeper's member. */
-function membersIn({ keepers, enrol = [], bridge = [], reader = [] }: InitOptions): Members {
+function membersIn({ keepers, enrol = [], bridges = [], readers = [] }: InitOptions): Members {
   const roles = [
     ['principal', enrol],
-    ['bridge', bridge],
-    ['reader', reader],
+    ['bridge', bridges],
+    ['reader', readers],
   ] as const
   const members = roles.flatMap(([role, names]) =>
     names.map((given) => ({

@@ -8,11 +8,11 @@ import { type JsonOption, printResult, progress } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'
 import type { Key } from '../files/key-file.js'
 import { ask, openKeyFile } from '../files/passphrase.js'
-import { openKeeperKey } from '../keeper/keeper-keys.js'
-import { toleranceText } from './ceremony.js'
+import { openKeeperKey, openKeeperKeys } from '../keeper/keeper-keys.js'
+import { checkUnused, toleranceText } from './ceremony.js'
 import { readMotionFile, readMotionFiles, writeMotionFile } from './motion-file.js'
 import { changeText, motionText, timeText } from './motion-text.js'
-import { Session } from './session.js'
+import { type Enacted, Session } from './session.js'
 
 const DAY_MS = 86_400_000
 
@@ -40,6 +40,7 @@ export async function openSession(options: NetworkOptions): Promise<Session> {
 }
 
 export async function propose(draft: Draft, options: NetworkOptions & { out: string; days: number }): Promise<void> {
+  checkUnused([options.out])
   const session = await openSession(options)
   const { network } = session
   const motion = await session.draft(await draft(session), Date.now() + options.days * DAY_MS)
@@ -58,13 +59,24 @@ export async function endorseFile(path: string, options: SigningOptions): Promis
   printMotion(options, path, network, endorsed, `Endorsed as ${keeper.name}, in ${path}.`)
 }
 
-export async function enactFiles(paths: readonly string[], options: SigningOptions): Promise<void> {
+/** A keeper that enacts its own rotation gives both keys, in either order. */
+export async function enactFiles(
+  paths: readonly string[],
+  options: Omit<SigningOptions, 'key'> & { readonly key: readonly string[] },
+): Promise<void> {
   const network = await readFoundingFile(options.network)
   const motion = await readMotionFiles(paths, network)
-  const keeper = identityOf(await openKeeperKey(options.key), network)
+  const identities = (await openKeeperKeys(options.key)).keys.map((key) => identityOf(key, network))
+  const successor = identities.find(({ name, signer }) =>
+    motion.changes.some((each) => each.type === 'rotate-keeper' && each.name === name && each.key === signer.publicKey),
+  )
+  const [keeper, another] = identities.filter((identity) => identity !== successor)
+  if (!keeper || another) {
+    throw new InputError('usage', 'give the key that is in force, and a second --key only if the motion rotates to it')
+  }
   const session = new Session(network, keeper, options.keeper)
   await confirm(session, motion, `Enact this as ${keeper.name}? That endorses it too.`, options)
-  await enactAndPrint(session, motion, keeper, options)
+  printEnacted(options, session, motion, await session.enact(motion, keeper, successor))
 }
 
 /** For what binds no other keeper. */
@@ -72,12 +84,11 @@ export async function enactAlone(draft: Draft, options: SigningOptions): Promise
   const network = await readFoundingFile(options.network)
   const keeper = identityOf(await openKeeperKey(options.key), network)
   const session = new Session(network, keeper, options.keeper)
-  await enactAndPrint(session, draftMotion(await draft(session), Date.now() + DAY_MS), keeper, options)
+  const motion = draftMotion(await draft(session), Date.now() + DAY_MS)
+  printEnacted(options, session, motion, await session.enact(motion, keeper))
 }
 
-async function enactAndPrint(session: Session, motion: Motion, keeper: Identity, options: JsonOption): Promise<void> {
-  const enacted = await session.enact(motion, keeper)
-  const { changes } = motion
+function printEnacted(options: JsonOption, session: Session, { changes }: Motion, enacted: Enacted): void {
   const isOfKeepers = changes.some(({ type }) => type === 'add-keeper' || type === 'remove-keeper')
   printResult(options, { ...enacted, changes }, () =>
     [
@@ -88,7 +99,12 @@ async function enactAndPrint(session: Session, motion: Motion, keeper: Identity,
   )
 }
 
-async function confirm(session: Session, motion: Motion, question: string, { yes }: SigningOptions): Promise<void> {
+async function confirm(
+  session: Session,
+  motion: Motion,
+  question: string,
+  { yes }: Pick<SigningOptions, 'yes'>,
+): Promise<void> {
   if (motion.expires < Date.now()) {
     throw new InputError('refused-motion', `the motion expired at ${timeText(motion.expires)}. Propose it again.`)
   }

@@ -1,5 +1,5 @@
 // An operator's view of a running network: the registry as a seal proves it, and a way to get a motion sealed.
-import { setTimeout as sleep } from 'node:timers/promises'
+
 import type { Identity } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { AuditaError, InputError, messageOf, UnreachableError } from '../../protocol/errors.js'
@@ -10,11 +10,12 @@ import { type Change, changesKeepers, draftMotion, enact, type Motion } from '..
 import type { Registry, SealedChange } from '../../protocol/registry/registry.js'
 import { KeeperLink } from '../client/keeper-link.js'
 import { RegistryFollower, type SealedHead } from '../client/registry-follower.js'
-import { OPERATOR_LIMITS } from '../keeper/limits.js'
+import { PATIENCE_MS, poll } from '../poll.js'
 
-const POLL_MS = 100
 /** How long the other keepers get once one has answered. */
 const STRAGGLER_MS = 1_000
+/** How long one keeper gets to have a motion sealed, before the next is handed it too. */
+const TURN_MS = 5_000
 
 export interface Enacted {
   readonly id: Hex
@@ -75,17 +76,22 @@ export class Session {
     return this.registry.bind(motion)
   }
 
-  /** Returns once the motion is sealed and has taken hold. */
-  async enact(motion: Motion, keeper: Identity): Promise<Enacted> {
-    if (!this.network.public && retires(motion.changes, keeper.name)) {
+  /**
+   * Returns once the motion is sealed and has taken hold.
+   * @param successor the keeper under the new key that the motion gives it
+   */
+  async enact(motion: Motion, keeper: Identity, successor?: Identity): Promise<Enacted> {
+    if (!this.network.public && !successor && retires(motion.changes, keeper.name)) {
       const cause = `the motion retires the key of ${keeper.name}, which could then not read whether it was sealed`
-      throw new InputError('usage', `${cause}. Endorse it, and let another keeper enact it.`)
+      const mend =
+        'Endorse it, and let another keeper enact it; or, for a rotation, add the new key with a second --key.'
+      throw new InputError('usage', `${cause}. ${mend}`)
     }
     const links = await this.sync()
     const { seal, epoch } = this.head as SealedHead
     const message = enact(motion, keeper, Date.now())
     this.registry.checkMotion(message, { index: seal.size, epoch: epoch + 1, sealedAt: Date.now() })
-    const { index, leaf, refusal } = await this.seal(message, links)
+    const { index, leaf, refusal } = await this.seal(message, links, successor)
     if (refusal !== null)
       throw new InputError('refused-motion', `the motion was sealed, and changed nothing: ${refusal}`)
     return { id: message.id, index, epoch: leaf.epoch }
@@ -102,31 +108,37 @@ export class Session {
   }
 
   // Each keeper in turn is handed the message, so one that sits on it delays it and no more.
-  private async seal(message: Message, links: readonly KeeperLink[]): Promise<SealedChange> {
+  private async seal(message: Message, links: readonly KeeperLink[], successor?: Identity): Promise<SealedChange> {
     const refusals = new Map<string, InputError>()
-    const deadline = Date.now() + OPERATOR_LIMITS.waitMs
-    for (let turn = 0; Date.now() < deadline; turn++) {
-      const link = links[turn % links.length] as KeeperLink
-      try {
-        await this.offer(message, link)
-      } catch (error) {
+    const find = (): SealedChange | undefined =>
+      this.registry.changes.findLast(({ leaf }) => leaf.message.id === message.id)
+    let turn = 0
+    await poll(async () => {
+      const link = links[turn++ % links.length] as KeeperLink
+      await this.offer(message, link, successor).catch((error) => {
         if (!(error instanceof AuditaError)) throw error
         if (error instanceof InputError) refusals.set(link.name, error)
-      }
-      const change = this.registry.changes.findLast(({ leaf }) => leaf.message.id === message.id)
-      if (change) return change
-      if (refusals.size === links.length) throw failureOfAll([...refusals.values()])
-      await sleep(POLL_MS)
-    }
-    const cause = `the motion is not sealed after ${OPERATOR_LIMITS.waitMs / 1000} s, and may yet be`
+      })
+      return find() !== undefined || refusals.size === links.length
+    })
+    const change = find()
+    if (change) return change
+    if (refusals.size === links.length) throw failureOfAll([...refusals.values()])
+    const cause = `the motion is not sealed after ${PATIENCE_MS / 1000} s, and may yet be`
     throw new UnreachableError('not-sealed', `${cause}. See with \`audita status\` whether a quorum of keepers is up.`)
   }
 
-  private async offer(message: Message, link: KeeperLink): Promise<void> {
+  private async offer(message: Message, link: KeeperLink, successor?: Identity): Promise<void> {
     const [result] = (await link.submit([{ body: message.bytes, payload: null }])).results
     if (result?.status === 'refused' && !result.retry) throw new InputError(result.code, result.message)
-    if (result?.status === 'accepted') await link.lookup([message.id], 5_000)
-    await this.syncWith(link)
+    try {
+      if (result?.status === 'accepted') await link.lookup([message.id], TURN_MS)
+      await this.syncWith(link)
+    } catch (error) {
+      if (!successor || !(error instanceof InputError) || error.code !== 'bad-credential') throw error
+      const card = { name: link.name, http: link.url }
+      await this.syncWith(new KeeperLink(card, { identity: successor, signal: this.signal }))
+    }
   }
 
   private async syncWith(link: KeeperLink): Promise<void> {
@@ -150,6 +162,9 @@ function parseKeeperAddress(text: string): Pick<Card, 'name' | 'http'> {
 /** A keeper that answered and refused says more than those that did not answer. */
 function failureOfAll(errors: readonly unknown[]): unknown {
   const refusal = errors.find((error) => !(error instanceof UnreachableError))
+  if (refusal instanceof InputError && refusal.code === 'no-credential') {
+    return new InputError(refusal.code, "the network is private. Give a member's or a keeper's key with --key.")
+  }
   const causes = errors.map((error) => `\n  ${messageOf(error)}`).join('')
   return refusal ?? new UnreachableError('unreachable', `no keeper answered. Are they running?${causes}`)
 }

@@ -1,16 +1,16 @@
 // `audita status`: what each keeper says of itself. None of it is proved; `audita verify` checks the record.
-import { setTimeout as sleep } from 'node:timers/promises'
+
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { AuditaError, InputError } from '../../protocol/errors.js'
 import { quorumOf } from '../../protocol/registry/founding.js'
 import { EXIT, printResult, progress } from '../cli/output.js'
 import type { KeeperLink, StatusAnswer } from '../client/keeper-link.js'
+import { poll } from '../poll.js'
 import { type NetworkOptions, openSession } from './motions.js'
 import { columns } from './registry-listing.js'
 import type { Session } from './session.js'
 
 const ANSWER_MS = 5_000
-const POLL_MS = 250
 
 type Report = { readonly name: string; readonly url: string } & (
   | ({ readonly reachable: true } & Omit<StatusAnswer, 'network' | 'keeper'>)
@@ -19,12 +19,12 @@ type Report = { readonly name: string; readonly url: string } & (
 
 export async function status(options: NetworkOptions & { wait?: number }): Promise<void> {
   const session = await openSession(options)
-  const deadline = Date.now() + (options.wait ?? 0) * 1000
-  let keepers = await survey(session)
-  while (Date.now() < deadline && !keepers.every(({ ready }) => ready)) {
-    await sleep(POLL_MS)
+  let keepers: Report[] = []
+  const areAllReady = async (): Promise<boolean> => {
     keepers = await survey(session)
+    return keepers.every(({ ready }) => ready)
   }
+  await poll(areAllReady, (options.wait ?? 0) * 1000)
   if (!session.head && keepers.some(({ reachable }) => reachable)) {
     progress("These are the founding keepers. To see those of today, give a member's or a keeper's --key.")
   }

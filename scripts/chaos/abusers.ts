@@ -13,7 +13,7 @@ import { Endpoint } from '../../node/keeper/p2p/endpoint.js'
 import { topicsOf } from '../../node/keeper/p2p/host.js'
 import { randomSeed, signerFromSeed } from '../../protocol/crypto/signature.js'
 import { UnreachableError } from '../../protocol/errors.js'
-import { BATCH_LIMITS } from '../../protocol/record/submission.js'
+import { BATCH_LIMITS, type Submission } from '../../protocol/record/submission.js'
 import type { Card } from '../../protocol/registry/founding.js'
 import { reporter } from './load.js'
 import { check, eventually } from './part.js'
@@ -85,20 +85,21 @@ export const flood: Abuser = async ({ net, victim, isOver }) => {
   const payloadBytes = 100_000
   const next = reporter(author.identity, payloadBytes)
   const figures = { offeredMiB: 0, answered503: 0, answered429: 0 }
-  const send = (): Promise<void> =>
-    eventually('the flood is refused', async () => {
-      const batch = next(Math.floor(BATCH_LIMITS.bytes / payloadBytes) - 1)
-      figures.offeredMiB += (batch.length * payloadBytes) / 2 ** 20
-      await net
-        .link(victim.name)
-        .submit(batch, 60_000)
-        .catch((error) => {
-          if (!(error instanceof UnreachableError)) throw error
-          if (error instanceof BusyError) figures[error.message.includes('429') ? 'answered429' : 'answered503']++
-        })
-      return isOver() && figures.answered429 + figures.answered503 > 0
-    })
-  await Promise.all(Array.from({ length: FLOODERS }, send))
+  const send = async (batch: readonly Submission[]): Promise<void> => {
+    figures.offeredMiB += (batch.length * payloadBytes) / 2 ** 20
+    try {
+      await net.link(victim.name).submit(batch, 60_000)
+    } catch (error) {
+      if (!(error instanceof UnreachableError)) throw error
+      if (error instanceof BusyError) figures[error.message.includes('429') ? 'answered429' : 'answered503']++
+    }
+  }
+  await eventually('the flood is refused', async () => {
+    // All are signed before any is sent. Signing between them would, on a slow machine, pace the flood to the keeper.
+    const wave = Array.from({ length: FLOODERS }, () => next(Math.floor(BATCH_LIMITS.bytes / payloadBytes) - 1))
+    await Promise.all(wave.map(send))
+    return isOver() && figures.answered429 + figures.answered503 > 0
+  })
   return { ...figures, offeredMiB: Math.round(figures.offeredMiB) }
 }
 

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { type Condition, waitUntil } from '../../node/poll.js'
 import { UnreachableError } from '../../protocol/errors.js'
 
 export interface Sizes {
@@ -13,19 +13,13 @@ export interface Sizes {
 /** Gives what it measured, and throws if a promise was broken. */
 export type Part = (folder: string, sizes: Sizes) => Promise<Record<string, unknown>>
 
-const PATIENCE_MS = 180_000
-
 export function check(holds: boolean, broken: string): void {
   if (!holds) throw new Error(broken)
 }
 
-export async function eventually(what: string, holds: () => boolean | Promise<boolean>): Promise<void> {
-  const deadline = Date.now() + PATIENCE_MS
-  // A keeper that is too busy to answer has broken no promise yet.
+/** A keeper that is too busy to answer has broken no promise yet, so it is asked again. */
+export function eventually(what: string, holds: Condition): Promise<void> {
   const unanswered = (error: unknown): Promise<never> | false =>
     error instanceof UnreachableError ? false : Promise.reject(error)
-  while (!(await Promise.resolve(holds()).catch(unanswered))) {
-    check(Date.now() < deadline, `gave up waiting until ${what}`)
-    await sleep(100)
-  }
+  return waitUntil(what, () => Promise.resolve(holds()).catch(unanswered))
 }

@@ -1,7 +1,7 @@
 // Changing the registry: by a motion that a quorum endorses, or alone where the change binds no other keeper.
 import { type Command, Option } from 'commander'
 import type { Change } from '../../../protocol/registry/motion.js'
-import { declare, reachingKeepers, wholeNumber } from '../declare.js'
+import { declare, reachingKeepers, repeated, wholeNumber } from '../declare.js'
 
 const motions = () => import('../../operator/motions.js')
 const drafts = () => import('../../operator/drafts.js')
@@ -45,7 +45,11 @@ export function addRegistryCommands(program: Command): void {
       `enact motion.json ${SIGNING}`,
     ),
   )
-    .requiredOption(...KEY_OPTION)
+    .requiredOption(
+      '--key <file>',
+      "your keeper's key; for its own rotation, give it twice: the old and the new",
+      repeated,
+    )
     .option(...YES_OPTION)
     .action(async (files, options) => (await motions()).enactFiles(files, options))
 
@@ -169,19 +173,19 @@ function addOwnChanges(add: Declare): void {
   add(
     'hold <name>',
     'Keep payloads from being erased.',
-    'hold claim-17 --from 1200 --reason "open claim"',
+    'hold claim-17 --first 1200 --reason "open claim"',
     async (command, session) => {
       const { entryIndex } = await drafts()
-      const { from, to, reason } = command.opts()
+      const { first, last, reason } = command.opts()
       const range = {
-        from: await entryIndex(from, session),
-        to: to === undefined ? null : await entryIndex(to, session),
+        from: await entryIndex(first, session),
+        to: last === undefined ? null : await entryIndex(last, session),
       }
       return [{ type: 'hold', name: command.args[0] ?? '', ...range, reason }]
     },
   )
-    .requiredOption('--from <entry>', 'the first entry, by log index or message id')
-    .option('--to <entry>', 'the last (default: all later ones)')
+    .requiredOption('--first <entry>', 'the first entry, by log index or message id')
+    .option('--last <entry>', 'the last (default: all later ones)')
     .requiredOption('--reason <text>', 'goes on the record')
   add('release <name>', 'End a hold.', 'release claim-17', ({ args: [name = ''] }) => [{ type: 'release', name }])
   add(

@@ -29,8 +29,8 @@ function addLocalCommands(program: Command): void {
     ),
   )
     .option('--enrol <names>', 'principals to enrol, with commas between them', commaList)
-    .option('--bridge <names>', 'bridges to enrol', commaList)
-    .option('--reader <names>', 'readers to enrol', commaList)
+    .option('--bridges <names>', 'bridges to enrol', commaList)
+    .option('--readers <names>', 'readers to enrol', commaList)
     .option('--keepers <names>', "the keepers' names", (text) => commaList(text), [...LOCAL_KEEPERS])
     .option('--name <name>', "the network's name", 'local')
     .option('--private', "ask for a reader's credential before showing messages")

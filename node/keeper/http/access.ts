@@ -1,4 +1,5 @@
 // Who may read what.
+import { attempt, unlessRefused } from '../../../protocol/attempt.js'
 import { InputError } from '../../../protocol/errors.js'
 import { type Bearer, checkCredential } from '../../../protocol/registry/credential.js'
 import type { Registry } from '../../../protocol/registry/registry.js'
@@ -31,20 +32,22 @@ export class Doorkeeper {
     return bearer
   }
 
+  /** For a route that is open to all, where a bad credential is as good as none. */
+  recognise(header: string | undefined): Bearer | undefined {
+    return header === undefined ? undefined : unlessRefused(() => this.bearerOf(header))
+  }
+
   private bearerOf(header: string): Bearer {
     const now = Date.now()
     const registry = this.registry()
     const known = this.checked.get(header)
     // Any change to the registry voids what is remembered, so a revoked key opens nothing from its seal on.
     if (known?.registry === registry.head && Math.abs(now - known.at) < RECHECK_MS) return known.bearer
-    try {
-      const bearer = checkCredential(header, registry, this.keeper, now)
-      if (this.checked.size >= HTTP_LIMITS.rememberedCredentials) this.checked.clear()
-      this.checked.set(header, { bearer, at: now, registry: registry.head })
-      return bearer
-    } catch (error) {
-      throw error instanceof InputError ? new HttpError(401, 'bad-credential', error.message) : error
-    }
+    const bearer = attempt(() => checkCredential(header, registry, this.keeper, now))
+    if (bearer instanceof Error) throw new InputError('bad-credential', bearer.message)
+    if (this.checked.size >= HTTP_LIMITS.rememberedCredentials) this.checked.clear()
+    this.checked.set(header, { bearer, at: now, registry: registry.head })
+    return bearer
   }
 }
 

@@ -1,27 +1,28 @@
 // What each route does: the keeper's own answers, with bytes as base64.
-import type { Outcome, ProvedLeaf, Refused } from '../../../keeper/answers.js'
+import type { ProvedLeaf } from '../../../keeper/answers.js'
 import type { Keeper } from '../../../keeper/keeper.js'
 import { decodeLeaf } from '../../../protocol/record/leaf.js'
-import { decodeBatch } from '../../../protocol/record/submission.js'
+
 import type { Bearer } from '../../../protocol/registry/credential.js'
 import { parseTilePath } from '../../../protocol/tlog/tiles.js'
 import { HTTP_LIMITS } from '../limits.js'
 import { whyNotReady } from '../readiness.js'
 import { mayReadAll } from './access.js'
-import { HttpError, notFound } from './errors.js'
+import { HttpError, notFound, refuseIfBusy } from './errors.js'
 import type { Handlers } from './routes.js'
 import { Turns } from './turns.js'
+import { Waste } from './waste.js'
 
 const FOR_EVER = 'max-age=31536000, immutable'
-const BUSY_STATUS: Readonly<Record<string, number>> = { quota: 429, overloaded: 503, unavailable: 503 }
 
 /** @param checkpoint the seal to publish, which may carry outside witnesses' lines */
 export function handlersFor(keeper: Keeper, checkpoint: () => string | undefined): Handlers {
+  const waste = new Waste()
   return {
     checkpoint: async () => checkpoint() ?? Promise.reject(notFound('seal yet')),
     tile: tileHandler(keeper),
-    async submit({ body }) {
-      const { results, promise } = await keeper.submit(decodeBatch(body))
+    async submit({ body, sender }) {
+      const { results, promise } = await waste.meter(sender(), body, (batch) => keeper.submit(batch))
       refuseIfBusy(results)
       return { results: [...results], promise: base64OrNull(promise) }
     },
@@ -79,15 +80,6 @@ function tileHandler(keeper: Keeper): Handlers['tile'] {
     cache(`${isHashes || keeper.network.public ? 'public' : 'private'}, ${FOR_EVER}`)
     return inRange(bytes)
   }
-}
-
-/** A batch of which the keeper had room for nothing is answered as overload, which any HTTP client understands. */
-function refuseIfBusy(results: readonly Outcome[]): void {
-  if (!results.every((result): result is Refused => result.status === 'refused' && result.retry)) return
-  // Messages that cite one refused for lack of room are refused in their turn, for another cause.
-  const [first] = results
-  const status = first && BUSY_STATUS[first.code]
-  if (first && status) throw new HttpError(status, first.code, first.message)
 }
 
 function mayProve(bearer: Bearer, bytes: Uint8Array): boolean {

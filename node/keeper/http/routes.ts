@@ -7,6 +7,7 @@ import { type Access, KEEPER_ROUTES } from '../../api/keeper-routes.js'
 import type { Route } from '../../api/route.js'
 import type { Doorkeeper } from './access.js'
 import { HttpError } from './errors.js'
+import type { Sender } from './waste.js'
 
 type Routes = typeof KEEPER_ROUTES
 type Shape<Schema, Otherwise> = Schema extends z.ZodType ? z.output<Schema> : Otherwise
@@ -19,6 +20,7 @@ export interface Call<R> {
   readonly body: Part<R, 'body', Uint8Array>
   /** Absent where the route is open to all. */
   readonly bearer: R extends { access: 'bearer' } ? Bearer : Bearer | undefined
+  sender(): Sender
   /** Asks for more right than the route itself does. */
   demand(access: Access): void
   /** Fires when the client hangs up. */
@@ -49,6 +51,7 @@ export function serveRoutes(app: FastifyInstance, doorkeeper: Doorkeeper, handle
         const answer = await handle({
           ...readParts(route, request),
           bearer: bearers.get(request),
+          sender: () => doorkeeper.recognise(request.headers.authorization) ?? { address: request.ip },
           demand: (access: Access) => admit(request, access),
           hungUp: () => hangUpOf(reply),
           cache: (control: string) => reply.header('cache-control', control),

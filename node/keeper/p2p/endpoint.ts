@@ -40,8 +40,12 @@ export class Endpoint {
     const { network, receiver, log } = options
     this.watchdog = new Watchdog(host, roster, log)
     this.gossip = new Gossip(host, network, roster, this.watchdog, (frame, via) => receiver.receive(frame, via.key))
-    // Pulsing at once brings a new link into use half a pulse sooner.
-    host.services.pubsub.addEventListener('subscription-change', () => this.pulse())
+    // A subscription is the first thing that a link brings. Taking it as a pulse, and answering it, saves waiting for one.
+    host.services.pubsub.addEventListener('subscription-change', ({ detail }) => {
+      const peer = roster.find(detail.peerId)
+      if (peer) this.watchdog.heard(peer)
+      this.pulse()
+    })
   }
 
   static async open(options: EndpointOptions): Promise<Endpoint> {

@@ -1,4 +1,5 @@
 // The libp2p node: TCP, noise, yamux and gossipsub, open to the roster alone.
+import { randomBytes } from 'node:crypto'
 import { type GossipSub, gossipsub } from '@chainsafe/libp2p-gossipsub'
 import { noise } from '@chainsafe/libp2p-noise'
 import { yamux } from '@chainsafe/libp2p-yamux'
@@ -43,7 +44,8 @@ export async function createHost({ network, key, listen, admits }: HostOptions):
     addresses: { listen: [...listen] },
     transports: [tcp({ dialOpts: { noDelay: true }, listenOpts: { noDelay: true } })],
     connectionEncrypters: [noise()],
-    streamMuxers: [yamux()],
+    // Yamux would take 1,000 streams, each with a window of 256 KiB, before libp2p counts them by protocol.
+    streamMuxers: [yamux({ maxInboundStreams: P2P_LIMITS.streams })],
     connectionGater: {
       denyInboundConnection: crowdingTest(),
       denyDialPeer: isStranger,
@@ -65,15 +67,19 @@ export async function createHost({ network, key, listen, admits }: HostOptions):
 // This line of gossipsub decodes without limits unless given some, and under StrictSign does not bind a key to its
 // peer. All that keepers gossip carries its own signature, so nothing is lost with StrictNoSign.
 function gossipFor(network: Hex): ReturnType<typeof gossipsub> {
-  const allowedTopics = Object.values(topicsOf(network))
+  const topics = topicsOf(network)
+  const allowedTopics = Object.values(topics)
   return gossipsub({
     globalSignaturePolicy: 'StrictNoSign',
-    msgIdFn: ({ data }) => sha256(data),
+    // An id that has been seen is dropped, whoever brought it and on whichever topic. Pulses are never relayed, so none
+    // counts as a repeat: otherwise a faulty keeper could hide another's frames and pulses by echoing them first.
+    msgIdFn: ({ topic, data }) => (topic === topics.record ? sha256(data) : randomBytes(16)),
     allowedTopics,
     fallbackToFloodsub: false,
     decodeRpcLimits: {
       maxSubscriptions: allowedTopics.length,
       maxMessages: 64,
+      // Whatever their names say, these two count lists of ids. Only the size of a frame bounds each list.
       maxIhaveMessageIDs: 64,
       maxIwantMessageIDs: 64,
       maxIdontwantMessageIDs: 64,

@@ -1,5 +1,5 @@
 // Keeps a working link to each keeper. Gossip can die on a connection that stays open, as it does after one
-// oversized frame, so a link counts as alive only while frames come over it.
+// oversized frame, so a link counts as alive only while frames come over it and can be sent over it.
 import type { Connection, PeerId } from '@libp2p/interface'
 import { multiaddr } from '@multiformats/multiaddr'
 import type { Logger } from 'pino'
@@ -29,6 +29,7 @@ export class Watchdog {
     private readonly log: Logger,
   ) {
     host.addEventListener('connection:open', ({ detail }) => this.opened(detail))
+    host.addEventListener('connection:close', ({ detail }) => queueMicrotask(() => this.hangUp(detail.remotePeer)))
     host.addEventListener('peer:disconnect', ({ detail }) => this.closed(detail))
   }
 
@@ -37,6 +38,8 @@ export class Watchdog {
   }
 
   heard(peer: Peer): void {
+    // Gossipsub opens its streams one after another, and never tries again. A peer that only talks could hold up all.
+    if (!this.canSendTo(peer)) return
     const link = this.linkTo(peer)
     link.quiet = 0
     if (link.isAlive || !this.isConnected(peer)) return
@@ -50,10 +53,11 @@ export class Watchdog {
       if (!this.roster.find(connection.remotePeer)) connection.abort(new Error('no longer a keeper'))
     }
     for (const peer of this.roster.peers) {
-      const quiet = this.linkTo(peer).quiet++
+      const link = this.linkTo(peer)
+      const quiet = link.quiet++
       if (!this.isConnected(peer)) {
         if (this.roster.own.name < peer.name || quiet >= COURTESY_PULSES) void this.dial(peer)
-      } else if (quiet >= P2P_LIMITS.silentPulses) {
+      } else if (quiet >= P2P_LIMITS.silentPulses || (link.isAlive && !this.canSendTo(peer))) {
         this.redials++
         this.log.warn({ peer: peer.name }, 'gossip link is silent; redialling')
         this.hangUp(peer.id)
@@ -77,7 +81,7 @@ export class Watchdog {
   }
 
   // Two connections, from dials that crossed, are both kept: on slow machines, dropping them crosses the next dials too.
-  // Gossipsub goes on writing to the first even once that has closed, which the other end then notices as silence.
+  // Gossipsub would go on writing to the first even once that has closed, so the end of either ends both.
   private opened({ remotePeer }: Connection): void {
     const peer = this.roster.find(remotePeer)
     const { length } = this.host.getConnections(remotePeer)
@@ -93,6 +97,10 @@ export class Watchdog {
 
   private hangUp(id: PeerId): void {
     for (const connection of [...this.host.getConnections(id)]) connection.abort(new Error('hung up to redial'))
+  }
+
+  private canSendTo({ id }: Peer): boolean {
+    return this.host.services.pubsub.streamsOutbound.has(id.toString())
   }
 
   private isConnected({ id }: Peer): boolean {

@@ -9,6 +9,7 @@ import { BATCH_LIMITS } from '../../../protocol/record/submission.js'
 import { signCredential } from '../../../protocol/registry/credential.js'
 import { readSlot } from '../../../protocol/tlog/pack.js'
 import { sharedNetwork, testNetwork } from '../../support/network.js'
+import { until } from '../../support/until.js'
 
 let net: Awaited<ReturnType<typeof sharedNetwork>>
 const who = {}
@@ -148,6 +149,18 @@ describe("a private network's keeper", () => {
     for (const { path, answer } of [KEEPER_ROUTES.status, KEEPER_ROUTES.registry, KEEPER_ROUTES.health]) {
       await expect(as('reader').json(answer, path.slice(1))).resolves.toBeDefined()
     }
+  })
+})
+
+describe('a keeper that is sent noise', () => {
+  it('answers its sender with 429, and goes on hearing a member at the same address', async () => {
+    const net = await testNetwork()
+    const [{ identity }] = await net.enrol([{ name: 'operator/agent' }])
+    const body = new Uint8Array(BATCH_LIMITS.bytes)
+    const noise = { method: 'POST', headers: { 'content-type': 'application/cbor' }, body }
+    await until(async () => (await net.link('operator').request('v1/messages', noise)).status === 429)
+    const signed = signNext(identity, STREAM_START, { kind: 'report' }, Date.now())
+    expect((await net.link('operator', identity).submit([signed])).results).toMatchObject([{ status: 'accepted' }])
   })
 })
 

@@ -1,6 +1,6 @@
 import { multiaddr } from '@multiformats/multiaddr'
 import { pino } from 'pino'
-import { describe, expect, it, onTestFinished } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { freePorts } from '../../../node/keeper/free-ports.js'
 import { P2P_LIMITS } from '../../../node/keeper/limits.js'
 import { crowdingTest } from '../../../node/keeper/p2p/crowding.js'
@@ -89,6 +89,39 @@ describe('links between keepers', () => {
     expect(second.frames.every(({ length }) => length === 5)).toBe(true)
   })
 
+  it('notice a peer that falls silent on an open connection', async () => {
+    const { first, second } = await linkedPair()
+    vi.spyOn(second.host.services.pubsub, 'publish').mockResolvedValue({ recipients: [] })
+    first.watchdog.heard(first.roster.peers[0])
+    for (let pulse = 0; pulse < P2P_LIMITS.silentPulses; pulse++) first.watchdog.check()
+    expect(first.watchdog.redials).toBe(0)
+    first.watchdog.check()
+    expect([first.watchdog.redials, first.host.getConnections().some(({ status }) => status === 'open')]).toEqual([
+      1,
+      false,
+    ])
+  })
+
+  it('do not count a peer that talks, but takes no stream from us', async () => {
+    const [a, b] = await parties('a', 'b')
+    const [keeper, deaf] = await Promise.all([open(a, []), open(b, [a])])
+    await deaf.host.unhandle(deaf.host.services.pubsub.multicodecs)
+    keeper.roster.set([b.card])
+    keeper.watchdog.check()
+    await until(() => keeper.host.getConnections().length > 0)
+    keeper.watchdog.heard(keeper.roster.peers[0])
+    expect(keeper.watchdog.alive).toEqual([])
+  })
+
+  it('deliver a frame whose bytes have come before as a pulse', async () => {
+    const { first, second } = await linkedPair()
+    const topics = topicsOf(NETWORK)
+    for (const topic of [topics.pulse, topics.record])
+      await first.host.services.pubsub.publish(topic, new Uint8Array(9))
+    await arrives(first, second, 2)
+    expect(second.frames[0].length).toBe(1)
+  })
+
   it('carry small and large frames around a missing link', async () => {
     const [a, b, c] = await parties('a', 'b', 'c')
     const [first, middle, last] = await Promise.all([open(a, [b]), open(b, [a, c]), open(c, [b])])
@@ -113,7 +146,7 @@ describe('links between keepers', () => {
     await second.host.dial(multiaddr(`${a.card.p2p}/p2p/${peerIdOf(a.card.key)}`), { force: true })
     await arrives(first, second, 1)
     await arrives(second, first, 2)
-    // Whichever of the two gossip was using, it comes back on the other or on a third.
+    // Whichever of the two gossip was using, it comes back on a third.
     first.host.getConnections()[0].abort(new Error('a test'))
     await arrives(first, second, 3)
     expect(await arrives(second, first, 4)).toBeDefined()

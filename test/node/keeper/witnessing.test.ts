@@ -14,7 +14,11 @@ const signerOf = (byte) => signerFromSeed(new Uint8Array(32).fill(byte))
 async function serveWitness(name, network) {
   const notes = new Map()
   const store = { get: async (hash) => notes.get(hash), put: async (hash, note) => void notes.set(hash, note) }
-  const witness = new Witness({ name, signer: signerOf(1) }, logsOf([logKeyOf(network, network.keepers[0])]), store)
+  const witness = new Witness(
+    { name, signer: signerOf(1) },
+    logsOf([formatVerifierKey(logKeyOf(network, network.keepers[0]))]),
+    store,
+  )
   const server = createServer(async (request, response) => {
     const { status, body } = await witness.addCheckpoint(await buffer(request))
     response.writeHead(status, status === 409 ? { 'content-type': 'text/x.tlog.size' } : {}).end(body)

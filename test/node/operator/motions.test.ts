@@ -9,7 +9,7 @@ import { encodeEquivocation } from '../../../protocol/agreement/equivocation.js'
 import { toBase64 } from '../../../protocol/encoding/bytes.js'
 import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
 import { run } from '../../support/in-process.js'
-import { sharedNetwork } from '../../support/network.js'
+import { sharedNetwork, testNetwork } from '../../support/network.js'
 import { until } from '../../support/until.js'
 
 let net: Awaited<ReturnType<typeof sharedNetwork>>
@@ -92,7 +92,7 @@ describe('changing the registry from the command line', () => {
     const { id } = signed.message
     await net.link('operator').submit([signed])
     const [{ index }] = (await net.link('operator', identity).lookup([id], 30_000)).results
-    await as('insurer', 'registry', 'hold', 'claim', '--from', id, '--reason', 'open claim')
+    await as('insurer', 'registry', 'hold', 'claim', '--first', id, '--reason', 'open claim')
     const file = await propose('erase', id, '--reason', 'personal data')
     expect((await as('vendor-b', 'endorse', file, '--yes')).stderr).toContain(
       `Entry ${index} is a report by operator/camera`,
@@ -137,7 +137,7 @@ describe('changing the registry from the command line', () => {
 
     // With these two gone, a seal needs both the newcomer and the rotated key.
     await Promise.all([net.stop('vendor-a'), net.stop('vendor-b')])
-    await as('port', 'registry', 'hold', 'last', '--from', '0', '--reason', 'a test')
+    await as('port', 'registry', 'hold', 'last', '--first', '0', '--reason', 'a test')
     const { keepers } = await until(async () => {
       const { json, status } = await as('operator', 'status')
       return status === 0 && json
@@ -153,5 +153,23 @@ describe('changing the registry from the command line', () => {
     const verified = await verifyLog(net.network, await openSources([`port=${port.card.http}`], net.network, { key }))
     expect(verified).toMatchObject({ equivocations: [{ signers: ['vendor-b'] }], missing: [{ cause: 'erased' }] })
     expect(verified.cosigners.toSorted()).toEqual(['insurer', 'operator', 'port'])
+  })
+})
+
+describe('the only keeper of a private network', () => {
+  it('enacts its own rotation when it gives both keys, and seals on under the new one', async () => {
+    const lone = await testNetwork({ public: false })
+    const { keyFile, cardFile, card } = await keygen('operator', 'lone-2')
+    const [old, file] = [lone.keyFile('operator'), join(lone.folder, 'motion.json')]
+    const command = (...args) => run(...args, '--network', lone.networkFile, '--json')
+    await lone.stop()
+    await lone.start('operator', { key: [old, keyFile] })
+    await expect(command('propose', 'rotate-keeper', cardFile, '--out', file)).rejects.toThrow('with --key')
+    await command('propose', 'rotate-keeper', cardFile, '--out', file, '--key', old)
+    await expect(command('enact', file, '--yes', '--key', old)).rejects.toThrow('a second --key')
+    await expect(command('enact', file, '--yes', '--key', keyFile)).rejects.toThrow('the key that is in force')
+    await command('enact', file, '--yes', '--key', keyFile, '--key', old)
+    await command('registry', 'hold', 'after', '--first', '0', '--reason', 'a test', '--key', keyFile)
+    expect((await command('registry', 'list', '--key', keyFile)).json.keepers).toMatchObject([{ key: card.key }])
   })
 })

@@ -1,9 +1,9 @@
 // Prometheus metrics. Labels hold only words of our own and keepers' names, so their number is bounded.
 import type { FastifyInstance } from 'fastify'
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
-import type { Counters, Status } from '../../keeper/answers.js'
-import type { Keeper } from '../../keeper/keeper.js'
-import { whyNotReady } from './readiness.js'
+import type { Counters, Status } from '../../../keeper/answers.js'
+import type { Keeper } from '../../../keeper/keeper.js'
+import { whyNotReady } from '../readiness.js'
 
 type Reading = number | Iterable<readonly [label: string, value: number]>
 

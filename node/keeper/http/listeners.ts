@@ -3,10 +3,10 @@ import type { Server } from 'node:https'
 import { createSecureContext } from 'node:tls'
 import type { FastifyInstance } from 'fastify'
 import type { Logger } from 'pino'
-import type { Keeper } from '../../keeper/keeper.js'
-import { InputError, messageOf } from '../../protocol/errors.js'
-import type { Card } from '../../protocol/registry/founding.js'
-import { readTextFile } from '../files/text.js'
+import type { Keeper } from '../../../keeper/keeper.js'
+import { InputError, messageOf } from '../../../protocol/errors.js'
+import type { Card } from '../../../protocol/registry/founding.js'
+import { readTextFile } from '../../files/text.js'
 import {
   type Address,
   addressInMultiaddress,
@@ -15,16 +15,16 @@ import {
   LOOPBACK,
   listenError,
   parseAddress,
-} from './address.js'
-import { Doorkeeper } from './http/access.js'
-import { handlersFor } from './http/handlers.js'
-import { serveRoutes } from './http/routes.js'
-import { createServer, type Tls } from './http/server.js'
-import { OPERATOR_LIMITS } from './limits.js'
-import type { Libp2pTransport } from './p2p/transport.js'
-import type { Defer } from './run.js'
-import type { KeeperSettings } from './settings.js'
-import type { Witnessing } from './witnessing.js'
+} from '../address.js'
+import { OPERATOR_LIMITS } from '../limits.js'
+import type { Libp2pTransport } from '../p2p/transport.js'
+import type { Defer } from '../run.js'
+import type { KeeperSettings } from '../settings.js'
+import type { Witnessing } from '../witnessing.js'
+import { Doorkeeper } from './access.js'
+import { handlersFor } from './handlers.js'
+import { serveRoutes } from './routes.js'
+import { createServer, type Tls } from './server.js'
 
 export interface Addresses {
   readonly http: Address

@@ -7,7 +7,7 @@ import type { ReadTile } from '../../protocol/tlog/tile-tree.js'
 import { TILE_WIDTH } from '../../protocol/tlog/tiles.js'
 import type { TileHash } from '../../protocol/tlog/tree-edge.js'
 import type { Storage } from '../ports.js'
-import { damaged, decodeNumber, KEYS } from '../store/keys.js'
+import { damaged, decodeNumber, KEYS, RUN_PLACES } from '../store/keys.js'
 
 export interface LogRow {
   readonly leaf: Uint8Array
@@ -21,6 +21,13 @@ export function encodeRow({ leaf, body }: LogRow): Uint8Array {
 
 export function decodeRow(bytes: Uint8Array): LogRow {
   return { leaf: readSlot(bytes, 2, 0) ?? new Uint8Array(), body: readSlot(bytes, 2, 1) }
+}
+
+export type Place = Pick<Entry, 'author' | 'seq'>
+
+/** Whether a place that stands right after another in the log is found through the same key. */
+export function continuesRun(before: Place | undefined, { author, seq }: Place): boolean {
+  return before?.author === author && before.seq + 1 === seq && seq % RUN_PLACES !== 0
 }
 
 export class Rows {
@@ -62,8 +69,22 @@ export class Rows {
     return decodeNumber(this.store.get(KEYS.id(id)))
   }
 
+  /** An entry at this place of the author's stream. */
   indexAt(author: string, seq: number): number | undefined {
-    return decodeNumber(this.store.get(KEYS.place(author, seq)))
+    return this.indexesFor(author, seq).find((index) => {
+      const leaf = this.store.get(KEYS.row(index)) && this.leaf(index)
+      return leaf?.type === 'entry' && leaf.author === author && leaf.seq === seq
+    })
+  }
+
+  /** Where the place stands if it belongs to one of the runs that begin shortly before it. */
+  indexesFor(author: string, seq: number): number[] {
+    const indexes: number[] = []
+    for (let offset = 0; offset <= seq % RUN_PLACES; offset++) {
+      const first = decodeNumber(this.store.get(KEYS.place(author, seq - offset)))
+      if (first !== undefined) indexes.push(first + offset)
+    }
+    return indexes
   }
 
   /** The entry at the highest place in an author's stream. */

@@ -4,11 +4,9 @@ import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Message } from '../../protocol/record/message.js'
 import type { Journal } from '../store/journal.js'
 import { encodeNumber, KEYS } from '../store/keys.js'
-import type { Rows } from './rows.js'
+import { continuesRun, type Place, type Rows } from './rows.js'
 
 const REMEMBERED_IDS = 20_000
-
-type Place = Pick<Message, 'author' | 'seq'>
 
 export class SealedIndex {
   /** The highest sealed place of each author that has one and has been asked about. */
@@ -40,20 +38,28 @@ export class SealedIndex {
     return this.isPastEnd(place) ? undefined : this.rows.indexAt(place.author, place.seq)
   }
 
-  /** Takes an epoch's messages, of which the first stands at `start`. */
+  /** Takes an epoch's messages, of which the first stands at `start`. Their rows must be in the journal. */
   add(start: number, messages: readonly Message[]): void {
+    const { journal } = this
     const newEnds = new Map<string, Uint8Array>()
-    for (const [offset, message] of messages.entries()) {
+    let last: Place | undefined
+    for (let offset = 0; offset < messages.length; offset++) {
+      const message = messages[offset] as Message
       const { id, author, seq, kind } = message
       const index = encodeNumber(start + offset)
-      this.journal.put(KEYS.id(id), index)
-      if (kind === 'registry') continue
-      this.journal.put(KEYS.place(author, seq), index)
-      if (!this.isPastEnd(message)) continue
+      journal.put(KEYS.id(id), index)
+      const isNewEnd = kind !== 'registry' && this.isPastEnd(message)
+      // A second message at one place must not take the key, on which a whole run may hang.
+      const needsKey = isNewEnd
+        ? !continuesRun(last, message)
+        : kind !== 'registry' && this.ofPlace(message) === undefined
+      if (needsKey) journal.put(KEYS.place(author, seq), index)
+      last = isNewEnd ? message : undefined
+      if (!isNewEnd) continue
       this.ends.set(author, seq)
       newEnds.set(author, index)
     }
-    for (const [author, index] of newEnds) this.journal.put(KEYS.stream(author), index)
+    for (const [author, index] of newEnds) journal.put(KEYS.stream(author), index)
   }
 
   private isPastEnd({ author, seq }: Place): boolean {

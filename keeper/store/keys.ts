@@ -27,8 +27,9 @@ export const KEYS = {
   payload: (index: number): string => `payload/${fixed(index)}`,
   hashes: (level: number, index: number): string => `hashes/${level}/${fixed(index)}`,
   seal: (size: number): string => `seal/${fixed(size)}`,
-  /** The log index of a message, by its id and by its place in its author's stream. */
+  /** The log index of a message. */
   id: (id: Hex): string => `id/${id}`,
+  /** The log index at which a run begins: consecutive places of one stream, at consecutive indexes. */
   place: (author: string, seq: number): string => `place/${author} ${fixed(seq)}`,
   /** The log index of an author's highest place. */
   stream: (author: string): string => `stream/${author}`,
@@ -47,6 +48,9 @@ export const KEYS = {
   /** An equivocation proof that is not yet sealed. */
   proof: (signer: string, kind: string): string => `proof/${signer} ${kind}`,
 } as const
+
+/** A run ends before each multiple of this, which bounds the reads that find a place. */
+export const RUN_PLACES = 16
 
 /** Sorts after every key. */
 export const END = '\x7f'

@@ -8,6 +8,7 @@ import { existsSync } from 'node:fs'
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { Level } from 'level'
+import { HEAP_BYTES, sharedCopy } from '../../protocol/encoding/slab.js'
 import { InputError, IntegrityError, messageOf } from '../../protocol/errors.js'
 import type { Row, Storage, Writes } from '../ports.js'
 import { STORE_FORMAT } from './keys.js'
@@ -71,7 +72,7 @@ export class LevelStorage implements Storage {
     // A chained batch takes a third of the time that an array does.
     const batch = this.db.batch()
     for (const [key, value] of writes) {
-      if (value) batch.put(key, value)
+      if (value) batch.put(key, value.length > HEAP_BYTES ? value : sharedCopy(value))
       else batch.del(key)
     }
     return batch.write({ sync: true })

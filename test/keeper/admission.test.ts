@@ -1,7 +1,11 @@
 import { expect, test } from 'vitest'
+import { encodeFrame } from '../../keeper/peers/frames.js'
 import { checkPromise } from '../../protocol/agreement/promise.js'
 import { decodeCbor, encodeCbor } from '../../protocol/encoding/cbor.js'
+import { LIMITS } from '../../protocol/limits.js'
 import { signMessage } from '../../protocol/record/message.js'
+import { encodeBatch } from '../../protocol/record/submission.js'
+import { draftMotion, enact } from '../../protocol/registry/motion.js'
 import { differences, flipBit, startKeepers } from '../support/keepers.js'
 
 const causes = ({ results }) => results.map(({ status, code, retry }) => (code ? `${code} ${retry}` : status))
@@ -87,6 +91,21 @@ test('a flooding author meets its quota, while others go on and it can still be 
   expect(causes(await net.submit(flood('k0/b').slice(0, 4)))).toEqual(Array(4).fill('accepted'))
   expect(causes(await net.submit([net.clients.motion([{ type: 'revoke', name: 'k0/a' }])]))).toEqual(['accepted'])
   expect(net.keeper().counters.refused).toEqual(new Map([['quota', 1]]))
+})
+
+test("one keeper's gossip cannot take the room of another's clients", async () => {
+  const net = await startKeepers(4, { poolMessages: 8, authorShare: 0.5 })
+  const { publicKey: key } = net.world.identity('k1/d').signer
+  const motion = draftMotion([{ type: 'enrol', name: 'k1/d', key, role: 'principal' }], LIMITS.time)
+  await net.seal([{ body: enact(motion, net.world.identity('k1'), net.timeline.now).bytes, payload: null }], 1)
+  await net.rest()
+  net.isolate(1)
+  const content = encodeBatch(Array.from({ length: 20 }, () => net.report('k0/a')))
+  net.keeper(1).receive(encodeFrame({ kind: 'messages', content }, 0), net.world.cardOf('k0').key)
+  await net.timeline.pass(1_000)
+  expect(net.keeper(1).status().pending).toBe(8)
+  const own = Array.from({ length: 5 }, () => net.report('k1/d'))
+  expect(causes(await net.submit(own, 1))).toEqual([...Array(4).fill('accepted'), 'quota true'])
 })
 
 test('a queue that is full refuses at once, and loses nothing that it took', async () => {

@@ -57,7 +57,7 @@ const PARTS = {
   'a full tile': () => [KEYS.hashes(0, 0)],
   'each partial tile': () => [KEYS.hashes(0, 1), KEYS.hashes(1, 0)],
   'tiles and their entries': () => [KEYS.hashes(0, 0), KEYS.row(indexes[5]), KEYS.hashes(0, 1), KEYS.row(indexes[290])],
-  'the indexes': () => [KEYS.id(ids[3]), KEYS.place('k0/a', 7), KEYS.stream('k0/a'), KEYS.size],
+  'the indexes': () => [KEYS.id(ids[3]), KEYS.place('k0/a', 16), KEYS.stream('k0/a'), KEYS.size],
 }
 
 test.each(Object.keys(PARTS))('damage to %s is found, and mended past a dead peer and a lying one', async (part) => {

@@ -115,7 +115,7 @@ async function join(
   }
   const sealer: Sealer = new Sealer(context, { pool, admission, voice, evidence, onSeal })
   const gossip = new Gossip(context, { sealer, admission, evidence })
-  const sync = new Sync(context, { pool, sealer, voice, evidence, links })
+  const sync = new Sync(context, { pool, admission, sealer, voice, evidence, links })
   await pool.load()
   await evidence.load()
   await sealer.load()

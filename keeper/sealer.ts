@@ -164,7 +164,8 @@ export class Sealer {
     const { pool, admission, voice, evidence } = this.parts
     const candidates = new Candidates(context, pool, admission)
     const onDecision = (candidate: Candidate): void => context.lifetime.run(() => this.cosign(candidate, cosignatures))
-    const agreement = new Agreement(context, { pool, candidates, voice, evidence, onDecision }, remembered)
+    const parts = { pool, admission, candidates, voice, evidence, onDecision }
+    const agreement = new Agreement(context, parts, remembered)
     const cosignatures = new Cosignatures(context, agreement.keepers, evidence)
     return { candidates, agreement, cosignatures }
   }

@@ -6,6 +6,7 @@ import type { Hex } from '../../protocol/encoding/bytes.js'
 import { splitBatches } from '../../protocol/record/submission.js'
 import type { Context } from '../context.js'
 import type { Evidence } from '../evidence.js'
+import type { Admission } from '../pool/admission.js'
 import type { Pool } from '../pool/pool.js'
 import type { Sealer } from '../sealer.js'
 import type { Voice } from '../voice.js'
@@ -22,6 +23,7 @@ const RESENT_MESSAGES = 200
 
 export interface SyncParts {
   readonly pool: Pool
+  readonly admission: Admission
   readonly sealer: Sealer
   readonly voice: Voice
   readonly evidence: Evidence
@@ -56,8 +58,9 @@ export class Sync {
 
   private tick(): void {
     const { ledger, wire, lifetime } = this.context
-    const { sealer, voice, pool } = this.parts
-    const isStuck = this.busyWith === ledger.next || sealer.hasSeenLaterEpoch
+    const { sealer, voice, pool, admission } = this.parts
+    // One that has gossip still to check is slow for that reason, and asking would slow it more.
+    const isStuck = (this.busyWith === ledger.next || sealer.hasSeenLaterEpoch) && !admission.hasBacklog
     const isIdleTurn = ++this.periods % IDLE_PERIODS === 0
     this.busyWith = sealer.open.agreement.hasStarted ? ledger.next : undefined
     if (!this.catchUp.isFarBehind) voice.sendProbe(pool)

@@ -43,7 +43,8 @@ interface Verified {
 
 export class Admission {
   private readonly intakes: Record<Source, Intake>
-  private isRunning = false
+  /** Whether messages are being checked. */
+  isRunning = false
 
   constructor(
     private readonly context: Context,
@@ -60,6 +61,11 @@ export class Admission {
     const answer = this.intakes[source].add(batch)
     if (answer && !this.isRunning) lifetime.run(() => this.run())
     return answer ?? Promise.resolve(refuseAll(batch, overloaded()))
+  }
+
+  /** Whether gossip waits behind the group that is being checked. */
+  get hasBacklog(): boolean {
+    return !this.intakes.gossip.isEmpty
   }
 
   /** Resolves once the gossip that has arrived so far is in the pool. */

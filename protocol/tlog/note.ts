@@ -31,10 +31,12 @@ export interface Note {
   readonly lines: readonly NoteLine[]
 }
 
-const KEY_NAME = /^[^+\p{White_Space}\p{Cc}]+$/u
+const KEY_NAME = /^[^+\p{White_Space}]+$/u
+const CONTROL = /[^\n\x20-\u{10ffff}]/u
 
 export function noteKey(name: string, type: NoteKeyType, publicKey: Hex): NoteKey {
-  if (!KEY_NAME.test(name)) throw new InputError('malformed', "a key's name must not be empty, or hold + or a space")
+  if (!KEY_NAME.test(name) || CONTROL.test(name))
+    throw new InputError('malformed', "a key's name must not be empty, or hold + or a space")
   const id = toHex(sha256(joinBytes([toUtf8(`${name}\n`), typedKey(type, publicKey)])).subarray(0, 4))
   return { name, type, publicKey, id }
 }
@@ -55,9 +57,9 @@ export function parseVerifierKey(text: string): NoteKey {
 }
 
 export function parseNote(note: string): Note {
-  if (note.length > LIMITS.noteBytes)
+  if (note.length > LIMITS.noteBytes || toUtf8(note).length > LIMITS.noteBytes)
     throw new InputError('too-large', `a note is limited to ${LIMITS.noteBytes} bytes`)
-  if (!note.isWellFormed() || /[^\n\x20-\u{10ffff}]/u.test(note)) {
+  if (!note.isWellFormed() || CONTROL.test(note)) {
     throw new InputError('malformed', 'the note holds a control character, such as a tab or a carriage return')
   }
   const cut = note.lastIndexOf('\n\n')
@@ -73,7 +75,7 @@ export function parseNote(note: string): Note {
 
 /** Takes the line without its newline. */
 export function parseNoteLine(line: string): NoteLine {
-  const [, name, encoded] = /^— (\S+) (\S+)$/.exec(line) ?? []
+  const [, name, encoded] = /^— ([^ ]+) ([^ ]+)$/.exec(line) ?? []
   if (!name || !encoded || !KEY_NAME.test(name)) {
     throw new InputError('malformed', 'a signature line must read: an em dash, a name, base64')
   }

@@ -1,8 +1,8 @@
 // A policy says whose signatures a checkpoint needs (c2sp.org/tlog-policy):
 //
 //   log plant/5c1f…+a1b2c3d4+AQ…
-//   witness insurer plant/5c1f…/insurer+0a1b2c3d+BA…
-//   group keepers 3 insurer operator vendor-a vendor-b
+//   witness keeper/insurer plant/5c1f…/insurer+0a1b2c3d+BA…
+//   group keepers 3 keeper/insurer keeper/operator keeper/vendor-a keeper/vendor-b
 //   quorum keepers
 import { cosignerKeyOf, logKeyOf } from '../agreement/seal.js'
 import { InputError } from '../errors.js'
@@ -59,6 +59,7 @@ export function parsePolicy(text: string, what = 'the policy'): Policy {
       throw new InputError(error.code, `${what}:${i + 1}: ${error.message}`)
     }
   }
+  if (draft.logs.length === 0) refuse(`${what} has no log line, so no checkpoint could satisfy it`)
   return {
     ...draft,
     quorum: draft.quorum ?? refuse(`${what} has no quorum line; write \`quorum none\` to need no witness`),
@@ -98,29 +99,37 @@ interface Draft {
 function readLine(draft: Draft, keyword: string, fields: readonly string[]): void {
   const { logs, witnesses, groups } = draft
   const [first = '', second = '', ...rest] = fields
-  const isDefined = (name: string): boolean => witnesses.has(name) || groups.has(name)
   const fresh = (name: string): string =>
-    isDefined(name) || name === NONE ? refuse(`the name ${name} is taken`) : name
+    isDefined(draft, name) || name === NONE ? refuse(`the name ${name} is taken`) : name
   if (logs.length + witnesses.size + groups.size > POLICY_LIMITS.items) {
     refuse(`a policy is limited to ${POLICY_LIMITS.items} logs, witnesses and groups`)
   }
   if (keyword === 'log' && first && rest.length === 0) logs.push(newKey(first, logs))
   else if (keyword === 'witness' && second && rest.length <= 1) {
-    witnesses.set(fresh(first), newKey(second, [...witnesses.values()]))
-  } else if (keyword === 'group' && rest.length > 0) {
-    const used = new Set([...groups.values()].flatMap(({ members }) => members))
-    for (const member of rest) {
-      if (!isDefined(member)) refuse(`${member} is not defined above`)
-      if (used.has(member)) refuse(`${member} is in a group already`)
-      used.add(member)
-    }
-    const needs = second === 'any' ? 1 : second === 'all' ? rest.length : parseDecimal(second, "the group's threshold")
-    if (needs < 1 || needs > rest.length) refuse(`the group's threshold must be from 1 to ${rest.length}`)
-    groups.set(fresh(first), { needs, members: rest })
-  } else if (keyword === 'quorum' && fields.length === 1) {
+    const key = newKey(second, [...witnesses.values()])
+    witnesses.set(fresh(first), key.type === 'cosignature' ? key : refuse(`the key of ${first} is not a cosigning key`))
+  } else if (keyword === 'group' && rest.length > 0) groups.set(fresh(first), readGroup(draft, second, rest))
+  else if (keyword === 'quorum' && fields.length === 1) {
     if (draft.quorum !== undefined) refuse('there is a quorum line already')
-    draft.quorum = first === NONE || isDefined(first) ? first : refuse(`${first} is not defined above`)
+    draft.quorum = first === NONE || isDefined(draft, first) ? first : refuse(`${first} is not defined above`)
   } else refuse('a line must read: log KEY [URL], witness NAME KEY [URL], group NAME COUNT MEMBER..., or quorum NAME')
+}
+
+function readGroup(draft: Draft, threshold: string, members: readonly string[]): Group {
+  const used = new Set([...draft.groups.values()].flatMap((group) => group.members))
+  for (const member of members) {
+    if (!isDefined(draft, member)) refuse(`${member} is not defined above`)
+    if (used.has(member)) refuse(`${member} is in a group already`)
+    used.add(member)
+  }
+  const all = members.length
+  const needs = threshold === 'any' ? 1 : threshold === 'all' ? all : parseDecimal(threshold, "the group's threshold")
+  if (needs < 1 || needs > all) refuse(`the group's threshold must be from 1 to ${all}`)
+  return { needs, members }
+}
+
+function isDefined({ witnesses, groups }: Draft, name: string): boolean {
+  return witnesses.has(name) || groups.has(name)
 }
 
 function newKey(text: string, others: readonly NoteKey[]): NoteKey {

@@ -114,6 +114,17 @@ describe('notes', () => {
     expect(names([junk])).toEqual([])
   })
 
+  test("a stranger's line may have any name that the specification allows, and sixteen may be post-quantum", () => {
+    const foreign = (name, bytes) => ({ name, keyId: '00000000', signature: new Uint8Array(bytes) })
+    expect(names([foreign('a\ufeffb\u007f', 64), signed])).toEqual(['log'])
+    expect(names([...Array.from({ length: 16 }, (_, i) => foreign(`w${i}.example`, 2_428)), signed])).toEqual(['log'])
+    for (const name of ['a+b', 'a\u00a0b']) expect(() => names([foreign(name, 64)])).toThrow('signature line')
+  })
+
+  test("a note's limit is in bytes", () => {
+    expect(() => parseNote(formatNote({ text: `${'€'.repeat(22_000)}\n`, lines: [signed] }))).toThrow('limited')
+  })
+
   test("a known key's bad line sinks the note", () => {
     expect(() => names([signed, cosignNote('other\n', 'witness', witness, 7)])).toThrow('witness does not verify')
   })

@@ -30,6 +30,10 @@ test('a policy reads back as it was written', () => {
   expect(parsePolicy(formatPolicy(parsePolicy(NESTED)))).toEqual(parsePolicy(NESTED))
 })
 
+test('a policy with no log is refused, since nothing could satisfy it', () => {
+  expect(() => parsePolicy(`witness a ${key('a')}\nquorum a\n`)).toThrow('no log line')
+})
+
 test.each([
   ['', 'no quorum line'],
   ['quorum a\nquorum b', ':8: there is a quorum line already'],
@@ -41,6 +45,7 @@ test.each([
   ['group a 1 b', 'the name a is taken'],
   ['group none 1 b', 'the name none is taken'],
   [`witness d ${key('a', 'd')}`, 'listed already'],
+  [`witness d ${key('log')}`, 'not a cosigning key'],
   ['quorum a # why', 'a line must read'],
   ['quorum a\u0007', 'control character'],
 ])('%j is refused: %s', (tail, message) => {

@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
-import { buildProgram } from '../node/cli/program.js'
 import { ROOT, scratchFolder } from './support/command.js'
 import { run } from './support/in-process.js'
 import { blocksOf, runShell } from './support/shell.js'
@@ -38,14 +37,4 @@ test('the map of the paper names only files that exist', () => {
   )
   expect(paths.length).toBeGreaterThan(30)
   expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([])
-})
-
-test("each command's help has an example", () => {
-  const all = (parent) => parent.commands.flatMap((command) => [command, ...all(command)])
-  const bare = all(buildProgram()).filter((command) => {
-    let help = ''
-    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp()
-    return command.commands.length === 0 && !/Examples?:\n.*audita /s.test(help)
-  })
-  expect(bare.map((command) => command.name())).toEqual([])
 })

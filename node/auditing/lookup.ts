@@ -1,17 +1,16 @@
-// Messages as the console shows them, read from the watcher's own log.
-
+// Finds messages in a log, for `audita messages` and for the console.
 import { Epochs, headOf } from '../../auditor-lite/record/epochs/epochs.js'
-import { findAuthor, findId } from '../../auditor-lite/record/epochs/search.js'
+import { type EntryFilter, findEntries, findId, findIdPrefix } from '../../auditor-lite/record/epochs/search.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { BranchReader, type Loaded } from '../../auditor-lite/record/partition/branch-reader.js'
 import type { SealedEntry } from '../../auditor-lite/record/sealed-record.js'
-import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
+import type { Branch } from '../../auditor-lite/record/tree/branch.js'
 import { verifyInThread } from '../../protocol/crypto/signature.js'
 import { type Hex, isHex32 } from '../../protocol/encoding/bytes.js'
 import type { Value } from '../../protocol/encoding/value.js'
+import type { ReaderSecret } from '../../protocol/record/encryption.js'
 import type { Effect } from '../../protocol/record/message.js'
 import type { SealedChange } from '../../protocol/registry/registry.js'
-import { WATCH_LIMITS } from '../watch/limits.js'
 
 export interface MessageView extends Omit<SealedEntry, 'type' | 'cites' | 'kind'> {
   readonly kind: SealedEntry['kind'] | 'registry'
@@ -30,19 +29,48 @@ export interface Found {
   readonly before: number | null
 }
 
-/** @param query a message's id, or the name of an author or of whom a bridge speaks for */
-export async function lookUp({ branch }: SealedBranch, query: string, before: number): Promise<Found> {
+export interface Search extends Pick<EntryFilter, 'kinds'> {
+  /** An id or its beginning, or the name of an author or of whom a bridge speaks for. Without one, all are found. */
+  readonly query?: string
+  /** A log index. */
+  readonly before: number
+  readonly limit: number
+  readonly reader?: ReaderSecret
+}
+
+/** Whether this is an id, or at least as much of one as a verdict prints. */
+export function isIdPrefix(text: string): boolean {
+  return /^[0-9a-f]{8,64}$/i.test(text)
+}
+
+export async function* findIndexes(
+  branch: Branch,
+  { query, kinds, before }: Omit<Search, 'limit'>,
+): AsyncGenerator<number> {
+  if (query === undefined || !isIdPrefix(query)) return yield* findEntries(branch, { name: query, kinds }, before)
+  const id = query.toLowerCase()
+  if (!isHex32(id)) return yield* findIdPrefix(branch, id, before)
+  const index = await findId(branch, id)
+  if (index !== undefined && index < before) yield index
+}
+
+export async function lookUp(branch: Branch, search: Search): Promise<Found> {
   const indexes: number[] = []
-  if (isHex32(query.toLowerCase())) indexes.push(...[(await findId(branch, query.toLowerCase())) ?? []].flat())
-  else
-    for await (const index of findAuthor(branch, query, before))
-      if (indexes.push(index) > WATCH_LIMITS.searchResults) break
-  const shown = indexes.slice(0, WATCH_LIMITS.searchResults)
-  const items = new BranchReader(branch, new Findings(), verifyInThread)
+  // One more than is shown tells whether there are older ones.
+  for await (const index of findIndexes(branch, search)) if (indexes.push(index) > search.limit) break
+  const shown = indexes.slice(0, search.limit)
+  const items = new BranchReader(branch, new Findings(), verifyInThread, search.reader)
   const epochs = new Epochs(branch, await headOf(branch, branch.tree.size))
-  const messages: MessageView[] = []
+  const entries = new Map<number, SealedEntry>()
   for (const index of shown) {
     const entry = await epochs.entry(index)
+    if (entry) entries.set(index, entry)
+  }
+  // Loaded together, they cost one request for each tile.
+  await items.load([...entries.values()])
+  const messages: MessageView[] = []
+  for (const index of shown) {
+    const entry = entries.get(index)
     messages.push(entry ? await entryView(items, entry) : changeView(items, index))
   }
   return { messages, before: indexes.length > shown.length ? (shown.at(-1) as number) : null }

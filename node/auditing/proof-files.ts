@@ -17,8 +17,7 @@ import { PROOF_FILE_MAGIC } from '../../protocol/tlog/proof-file.js'
 import { fileError, readJsonFile, readTextFile } from '../files/text.js'
 import { writeWhole } from '../files/write.js'
 import type { Inputs } from './inputs.js'
-
-export const PROOF_FILE_BYTES = 67_108_864
+import { AUDITING_LIMITS } from './limits.js'
 
 /** Any file that is not a bundle. */
 export async function isProofFile(place: string): Promise<boolean> {
@@ -35,10 +34,14 @@ export async function checkProofFile(
   findings: Findings,
 ): Promise<Inclusion | undefined> {
   // A proof is mailed and pasted. No line of it ends in a space or a carriage return, so this only restores it.
-  const lines = (await readTextFile(path, PROOF_FILE_BYTES)).trim().split('\n')
+  const lines = (await readTextFile(path, AUDITING_LIMITS.proofFileBytes)).trim().split('\n')
   const text = lines.map((line) => line.trimEnd()).join('\n')
   if (text.startsWith('{')) {
-    const { proof, registry } = await readEquivocationFile(await readJsonFile(path, PROOF_FILE_BYTES), network, path)
+    const { proof, registry } = await readEquivocationFile(
+      await readJsonFile(path, AUDITING_LIMITS.proofFileBytes),
+      network,
+      path,
+    )
     findings.equivocation(proof, registry)
     return undefined
   }

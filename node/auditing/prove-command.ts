@@ -1,13 +1,10 @@
-import { findId } from '../../auditor-lite/record/epochs/search.js'
-import { Findings } from '../../auditor-lite/record/findings.js'
 import { checkInclusionFile, formatInclusionFile } from '../../auditor-lite/record/proofs/inclusion-file.js'
-import { pull, type SealedBranch } from '../../auditor-lite/record/tree/pull.js'
-import { isHex32 } from '../../protocol/encoding/bytes.js'
+import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
 import { InputError } from '../../protocol/errors.js'
 import { printResult } from '../cli/output.js'
 import { writeWhole } from '../files/write.js'
-import { openSources } from '../sources/open-sources.js'
-import { type InputOptions, readInputs } from './inputs.js'
+import { type InputOptions, longestBranch, readInputs } from './inputs.js'
+import { findIndexes, isIdPrefix } from './lookup.js'
 
 export interface ProveOptions extends InputOptions {
   readonly from?: readonly string[]
@@ -15,20 +12,16 @@ export interface ProveOptions extends InputOptions {
 }
 
 export async function proveCommand(text: string, options: ProveOptions): Promise<void> {
-  const id = text.trim().toLowerCase()
-  if (!isHex32(id)) throw new InputError('usage', "a message's id is 64 hexadecimal digits, as `audita send` prints it")
-  const { network, key } = await readInputs(options)
-  const [main] = (await pull(network, await openSources(options.from ?? [], network, { key }), new Findings())).branches
-  const index = await findId(main.branch, id)
-  if (index === undefined) {
-    const mend = 'If it is only accepted, run again after the next epoch.'
-    throw new InputError(
-      'not-sealed',
-      `${id} is not among the ${main.seal.size} sealed entries that these copies hold. ${mend}`,
-    )
+  const query = text.trim()
+  if (!isIdPrefix(query)) {
+    throw new InputError('usage', "give a message's id, or at least its first 8 digits. `audita messages` lists them.")
   }
+  const inputs = await readInputs(options)
+  const main = await longestBranch(options.from ?? [], inputs)
+  const index = await onlyIndex(main, query)
   const proof = await formatInclusionFile(bestSigned(main), index)
-  const inclusion = await checkInclusionFile(proof, network)
+  const inclusion = await checkInclusionFile(proof, inputs.network)
+  const { id } = inclusion
   const file = options.out ?? `${id.slice(0, 16)}.tlog-proof`
   await writeWhole(file, proof)
   printResult(
@@ -36,6 +29,25 @@ export async function proveCommand(text: string, options: ProveOptions): Promise
     { ...inclusion, file },
     () =>
       `${file} proves that ${id} is entry ${index} of ${inclusion.size}, sealed by ${inclusion.cosigners.join(', ')}.`,
+  )
+}
+
+async function onlyIndex({ branch, seal }: SealedBranch, query: string): Promise<number> {
+  let found: number | undefined
+  for await (const index of findIndexes(branch, { query, before: seal.size })) {
+    if (found !== undefined) {
+      throw new InputError(
+        'ambiguous',
+        `several ids begin with ${query}. \`audita messages ${query}\` shows them whole.`,
+      )
+    }
+    found = index
+  }
+  if (found !== undefined) return found
+  const mend = 'If it is only accepted, run again after the next epoch.'
+  throw new InputError(
+    'not-sealed',
+    `${query} is not among the ${seal.size} sealed entries that these copies hold. ${mend}`,
   )
 }
 

@@ -2,30 +2,23 @@
 //
 //   GET  /checkpoint                     the last seal that it verified
 //   POST /v1/checkpoints                 swaps checkpoints with another auditor
-//   POST /add-checkpoint                 as a witness: cosigns
-//   GET  /<hash of origin>/checkpoint    as a witness: the last that it cosigned
-import type { FastifyInstance } from 'fastify'
+import type { FastifyInstance, FastifyReply } from 'fastify'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import type { SealedBranch } from '../../auditor-lite/record/tree/pull.js'
 import { decodeEquivocation } from '../../protocol/agreement/equivocation.js'
-import { checkSeal, cosignerKeyOf, logKeyOf, openCheckpoint } from '../../protocol/agreement/seal.js'
 import { fromBase64 } from '../../protocol/encoding/bytes.js'
 import { readSchema } from '../../protocol/encoding/schema.js'
-import { IntegrityError, UnreachableError } from '../../protocol/errors.js'
-import { LATEST } from '../../protocol/registry/history.js'
-import { formatNote, isLineOf } from '../../protocol/tlog/note.js'
-import { ADD_CHECKPOINT_PATH, SIZE_TYPE } from '../../protocol/tlog/witness.js'
-import { HttpError } from '../keeper/http/errors.js'
+import { UnreachableError } from '../../protocol/errors.js'
+import { formatNote } from '../../protocol/tlog/note.js'
 import { WATCH_LIMITS } from './limits.js'
 import { SWAP_PATH, type SwapAnswer, swapRequestSchema } from './swap.js'
 import type { Watcher } from './watcher.js'
-import type { Witness, WitnessedLog } from './witness/witness.js'
 
 export const TEXT = 'text/plain; charset=utf-8'
 
 export function servePublic(app: FastifyInstance, watcher: Watcher): void {
-  app.get('/checkpoint', async (_request, reply) => reply.type(TEXT).send(formatNote(sealedOf(watcher).seal)))
+  app.get('/checkpoint', async (_request, reply) => sendCheckpoint(reply, formatNote(sealedOf(watcher).seal)))
   app.post(`/${SWAP_PATH}`, { bodyLimit: WATCH_LIMITS.requestBytes }, async ({ body }): Promise<SwapAnswer> => {
     const sealed = sealedOf(watcher)
     const { checkpoint } = readSchema(swapRequestSchema, body, 'the request')
@@ -45,50 +38,9 @@ export function servePublic(app: FastifyInstance, watcher: Watcher): void {
   })
 }
 
-export function serveWitness(app: FastifyInstance, witness: Witness): void {
-  app.register(async (scope) => {
-    // The protocol names no content type, so a request may come with any, or none.
-    scope.removeAllContentTypeParsers()
-    scope.addContentTypeParser(
-      '*',
-      { parseAs: 'buffer', bodyLimit: WATCH_LIMITS.requestBytes },
-      (_request, body, done) => done(null, body),
-    )
-    scope.post<{ Body?: Buffer }>(`/${ADD_CHECKPOINT_PATH}`, async (request, reply) => {
-      const { status, body } = await witness.addCheckpoint(request.body ?? new Uint8Array())
-      return reply
-        .code(status)
-        .type(status === 409 ? SIZE_TYPE : TEXT)
-        .send(Buffer.from(body))
-    })
-    scope.get<{ Params: { hash: string } }>('/:hash/checkpoint', async ({ params }, reply) => {
-      const note = await witness.latest(params.hash)
-      if (note === undefined) throw new HttpError(404, 'not-found', 'this witness has cosigned nothing for that origin')
-      return reply.type(TEXT).send(note)
-    })
-  })
-}
-
-/** Any keeper can sign as the log, so one alone could lead a plain witness onto a false tree. This one wants a seal. */
-export function watchedLog(watcher: Watcher): WitnessedLog {
-  const { network } = watcher
-  return {
-    origin: network.origin,
-    async authenticate(note) {
-      const { sealed } = watcher
-      if (sealed && (await watcher.hearsay.hear(formatNote(note), sealed)).length > 0) {
-        throw new IntegrityError('fork', 'the checkpoint conflicts with the log that this witness has verified')
-      }
-      const checkpoint = openCheckpoint(formatNote(note), network)
-      const isKnown = sealed && checkpoint.size <= sealed.seal.size
-      const keepers = isKnown
-        ? await sealed.branch.keepersAtSize(checkpoint.size)
-        : (sealed?.branch.registry.keepersAt(LATEST) ?? network.keepers)
-      checkSeal(checkpoint, network, keepers)
-      const keys = keepers.flatMap((card) => [logKeyOf(network, card), cosignerKeyOf(network, card)])
-      return keys.flatMap((key) => note.lines.find((line) => isLineOf(line, key)) ?? [])
-    },
-  }
+/** A cached checkpoint would look like a log that has stopped. */
+export function sendCheckpoint(reply: FastifyReply, note: string): FastifyReply {
+  return reply.type(TEXT).header('cache-control', 'no-store').send(note)
 }
 
 export function sealedOf({ sealed }: Watcher): SealedBranch {

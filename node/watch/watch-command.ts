@@ -1,42 +1,29 @@
-import type { AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
 import { destination, type Logger, pino } from 'pino'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { counted } from '../../auditor-lite/report/words.js'
-import { durationSchema } from '../../auditor-lite/verdict/standard/fields.js'
-import { readSchema } from '../../protocol/encoding/schema.js'
 import { InputError } from '../../protocol/errors.js'
-import { KEEPER_NAME } from '../../protocol/record/names.js'
-import { formatVerifierKey, parseVerifierKey } from '../../protocol/tlog/note.js'
 import { copyLines, section } from '../auditing/findings-text.js'
 import { type InputOptions, readInputs } from '../auditing/inputs.js'
 import { EXIT, printResult } from '../cli/output.js'
-import { openKeyFile } from '../files/passphrase.js'
-import { formatAddress, listenError, parseAddress } from '../keeper/address.js'
-import { createServer } from '../keeper/http/server.js'
 import { stopSignal } from '../keeper/stop-signal.js'
 import { openSources, readUrl } from '../sources/open-sources.js'
-import { serveConsole } from './console/routes.js'
-import { servePublic, serveWitness, watchedLog } from './public-routes.js'
+import { type ListenOptions, startServers } from './listeners.js'
 import { isFinding } from './state.js'
 import { WatchStore } from './store.js'
 import { type Round, Watcher } from './watcher.js'
 import { deliverAlerts } from './webhook.js'
-import { logsOf, Witness } from './witness/witness.js'
 
-export interface WatchOptions extends InputOptions {
+export interface WatchOptions extends InputOptions, ListenOptions {
   readonly data: string
   readonly once?: boolean
   readonly exitOnFinding?: boolean
-  readonly every: string
-  readonly staleAfter?: string
+  /** Both in seconds. */
+  readonly every: number
+  readonly staleAfter?: number
   readonly peer?: readonly string[]
   readonly webhook?: string
-  readonly listen?: string
-  readonly console?: string
-  readonly witnessKey?: string
-  readonly witnessLog?: readonly string[]
 }
 
 /** A log is stale after this many heartbeats are missed, and no sooner than a minute. */
@@ -44,10 +31,8 @@ const STALE = { heartbeats: 10, leastMs: 60_000 } as const
 
 export async function watchCommand(places: readonly string[], options: WatchOptions): Promise<void> {
   const { network, key } = await readInputs(options)
-  const everyMs = readSchema(durationSchema, options.every, '--every')
   const usual = Math.max(STALE.leastMs, STALE.heartbeats * Math.max(network.heartbeatMs, network.epochMs))
-  const staleMs =
-    options.staleAfter === undefined ? usual : readSchema(durationSchema, options.staleAfter, '--stale-after')
+  const staleMs = options.staleAfter === undefined ? usual : options.staleAfter * 1_000
   const peers = options.peer?.map(readUrl)
   checkFlags(options)
   const signal = stopSignal()
@@ -75,7 +60,7 @@ export async function watchCommand(places: readonly string[], options: WatchOpti
       signal,
     })
     await startServers(watcher, options, log, servers)
-    const { last, found } = await keepWatch(watcher, { ...options, everyMs, log, signal })
+    const { last, found } = await keepWatch(watcher, { ...options, log, signal })
     report(watcher, last, found, options)
   } finally {
     await Promise.all(servers.map((server) => server.close()))
@@ -91,51 +76,14 @@ function checkFlags({ webhook, listen, witnessKey, witnessLog }: WatchOptions): 
   if (witnessLog && witnessKey === undefined) throw new InputError('usage', '--witness-log needs --witness-key')
 }
 
-async function startServers(
-  watcher: Watcher,
-  options: WatchOptions,
-  log: Logger,
-  servers: FastifyInstance[],
-): Promise<void> {
-  const start = async (flag: string, text: string, serve: (app: FastifyInstance) => void): Promise<void> => {
-    const address = parseAddress(text, flag)
-    const app = createServer(log)
-    servers.push(app)
-    serve(app)
-    await app.listen(address).catch((error) => Promise.reject(listenError(address, flag, error)))
-    const { port } = app.server.address() as AddressInfo
-    log.info({ url: `http://${formatAddress({ ...address, port })}` }, flag === '--listen' ? 'listening' : 'console')
-  }
-  const witness =
-    options.witnessKey === undefined ? undefined : await openWitness(watcher, options.witnessKey, options.witnessLog)
-  if (witness) log.info({ key: formatVerifierKey(witness.key) }, 'witnessing')
-  if (options.console !== undefined) await start('--console', options.console, (app) => serveConsole(app, watcher))
-  if (options.listen === undefined) return
-  await start('--listen', options.listen, (app) => {
-    servePublic(app, watcher)
-    if (witness) serveWitness(app, witness)
-  })
-}
-
-async function openWitness(watcher: Watcher, file: string, otherLogs: readonly string[] = []): Promise<Witness> {
-  const key = await openKeyFile(file)
-  // A cosignature does not cover its signer's name, so this would be the keeper cosigning without a vote.
-  const isKeepers =
-    KEEPER_NAME.test(key.name) || watcher.network.keepers.some((card) => card.key === key.signer.publicKey)
-  if (isKeepers)
-    throw new InputError('usage', `${file} is a keeper's key. A witness needs its own: audita keygen insurer/witness`)
-  return new Witness(key, [watchedLog(watcher), ...logsOf(otherLogs.map(parseVerifierKey))], watcher.store.cosigned)
-}
-
 interface Routine extends WatchOptions {
-  readonly everyMs: number
   readonly log: Logger
   readonly signal: AbortSignal
 }
 
 async function keepWatch(
   watcher: Watcher,
-  { once, exitOnFinding, webhook, everyMs, log, signal }: Routine,
+  { once, exitOnFinding, webhook, every, log, signal }: Routine,
 ): Promise<{ last: Round; found: boolean }> {
   for (let found = false, isFirst = true; ; isFirst = false) {
     const last = await watcher.round()
@@ -149,7 +97,7 @@ async function keepWatch(
     const problem = webhook === undefined ? undefined : await deliverAlerts(watcher.store, webhook, signal)
     if (problem) log.warn({ cause: terminalText(problem) }, 'the webhook did not take an alert; it will be sent again')
     found ||= last.seen.some(isFinding)
-    if (once || (found && exitOnFinding) || !(await sleep(everyMs, true, { signal }).catch(() => false)))
+    if (once || (found && exitOnFinding) || !(await sleep(every * 1_000, true, { signal }).catch(() => false)))
       return { last, found }
   }
 }

@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 
-export async function inScratchFolder(work: (folder: string) => Promise<void>): Promise<void> {
+export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), 'audita-conformance-'))
-  await work(folder).finally(() => rm(folder, { recursive: true, force: true }))
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true }))
 }

@@ -13,7 +13,7 @@ import { overflowOf, PHONE, withBrowser } from './browser.js'
 const visit = withBrowser()
 
 async function watch(...args: string[]) {
-  const flags = ['--data', scratchFolder(), '--console', '0', '--every', '200ms', '--stale-after', '1h']
+  const flags = ['--data', scratchFolder(), '--console', '0', '--every', '0.2', '--stale-after', '3600']
   const { child, seen, ended } = startAudita(['watch', ...args, ...flags])
   const stop = async () => {
     child.kill('SIGKILL')

@@ -59,6 +59,11 @@ export class Epochs {
     return { first: start, last, entries }
   }
 
+  /** The first header that is later than this time, or else the head. */
+  async after(time: number): Promise<PlacedHeader> {
+    return (await this.around((each) => each > time, time))[1]
+  }
+
   /** The entries from `start`, where an epoch begins, to the header at `end`. */
   async between(start: number, end: number): Promise<SealedEntry[]> {
     if (end - start > RECORD_LIMITS.windowLeaves) {

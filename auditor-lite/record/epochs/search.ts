@@ -2,7 +2,7 @@
 
 import { attemptAsync } from '../../../protocol/attempt.js'
 import { fromHex, type Hex, toUtf8 } from '../../../protocol/encoding/bytes.js'
-import { citableId, type Leaf } from '../../../protocol/record/leaf.js'
+import { citableId, type Entry, type Leaf } from '../../../protocol/record/leaf.js'
 import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
 import { type Branch, decodeSealedLeaf } from '../tree/branch.js'
 
@@ -24,10 +24,27 @@ export async function findId(branch: Branch, id: Hex): Promise<number | undefine
   return undefined
 }
 
-/** The indexes of the entries below `before` that this name signed or is the subject of, the latest first. */
-export function findAuthor(branch: Branch, name: string, before: number): AsyncGenerator<number> {
-  const matches = (leaf: Leaf): boolean => leaf.type === 'entry' && (leaf.author === name || leaf.subject === name)
-  return search(branch, toUtf8(name), matches, before)
+/** Every index whose id begins with these digits, the latest first. An author can choose how its own ids begin. */
+export function findIdPrefix(branch: Branch, prefix: string, before: number): AsyncGenerator<number> {
+  const isChange = branch.registry.changes.some(({ leaf }) => leaf.message.id.startsWith(prefix))
+  // A change's leaf holds its message, and not the id.
+  const trace = isChange ? new Uint8Array() : fromHex(prefix.slice(0, prefix.length - (prefix.length % 2)))
+  return search(branch, trace, (leaf) => citableId(leaf)?.startsWith(prefix) ?? false, before)
+}
+
+export interface EntryFilter {
+  /** Of the author, or of whom a bridge speaks for. */
+  readonly name?: string
+  readonly kinds?: readonly Entry['kind'][]
+}
+
+/** The indexes of the entries below `before` that pass the filter, the latest first. */
+export function findEntries(branch: Branch, { name, kinds }: EntryFilter, before: number): AsyncGenerator<number> {
+  const matches = (leaf: Leaf): boolean =>
+    leaf.type === 'entry' &&
+    (name === undefined || leaf.author === name || leaf.subject === name) &&
+    (kinds === undefined || kinds.includes(leaf.kind))
+  return search(branch, toUtf8(name ?? ''), matches, before)
 }
 
 /** @param trace bytes that every match holds, which spares decoding the rest */
@@ -52,7 +69,8 @@ async function* search(
 }
 
 function holds(bytes: Uint8Array, trace: Uint8Array): boolean {
-  const [first = 0] = trace
+  const [first] = trace
+  if (first === undefined) return true
   for (let at = bytes.indexOf(first); at >= 0; at = bytes.indexOf(first, at + 1)) {
     if (trace.every((byte, i) => bytes[at + i] === byte)) return true
   }

@@ -16,7 +16,7 @@ const BODY = html`<header><p class="brand"><b>AUDITA</b> Network console</p>
 <p class="lead">The seals that this watcher saw, newest first; it does not see those between two of its rounds. A quorum is enough, so a keeper that was a moment late leaves a blank, and that is no fault.</p>
 <div id="seals" class="scroll" tabindex="0" role="group" aria-label="Cosignatures"></div></section>
 <section><h2>Find a message</h2>
-<form id="search" role="search"><label for="query">Its full id, or its author’s name</label>
+<form id="search" role="search"><label for="query">Its id (the first 8 digits will do), or its author’s name</label>
 <input id="query" type="search" required maxlength="${LIMITS.labelCharacters}" placeholder="vendor-a/agv-2" autocomplete="off" spellcheck="false"><button>Search</button></form>
 <p id="tally" class="quiet" role="status" tabindex="-1"></p><div id="found"></div></section>
 </main>`

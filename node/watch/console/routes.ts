@@ -21,6 +21,7 @@ import { readTextFile } from '../../files/text.js'
 import { HttpError } from '../../keeper/http/errors.js'
 import { folderSource } from '../../sources/folder.js'
 import { OWN_COPY } from '../follow.js'
+import { WATCH_LIMITS } from '../limits.js'
 import { sealedOf, TEXT } from '../public-routes.js'
 import type { Watcher } from '../watcher.js'
 import { serveConsolePage } from './page.js'
@@ -49,7 +50,7 @@ export function serveConsole(app: FastifyInstance, watcher: Watcher): void {
   })
   app.get('/v1/search', async ({ query }) => {
     const { q, before } = readSchema(searchSchema, query, 'the query')
-    return lookUp(await ownLog(watcher), q, before)
+    return lookUp((await ownLog(watcher)).branch, { query: q, before, limit: WATCH_LIMITS.searchResults })
   })
   app.get<ById>('/v1/proof/:id', async ({ params }, reply) => {
     const id = readSchema(hex32Schema, params.id, 'the id')

@@ -45,7 +45,8 @@ export class WitnessClient {
       }
       const isSize = answer.status === 409 && answer.headers.get('content-type')?.startsWith(SIZE_TYPE)
       const held = isSize && attempt(() => parseDecimal(said.replace(/\n$/, ''), 'the size'))
-      if (typeof held !== 'number') throw refusal(key, answer.status, said)
+      // An older witness also answers a fork with 409. It then gives no size, or the one that it was just sent.
+      if (typeof held !== 'number' || held === old) throw refusal(key, answer.status, said)
       this.held = held
       if (held > size) break
     }
@@ -62,7 +63,6 @@ function cosignatureIn(answer: string, text: string, key: NoteKey): NoteLine {
 }
 
 function refusal({ name }: NoteKey, status: number, said: string): Error {
-  // An older witness answers a fork with a 409 that is not a size.
   if (status === 409 || status === 422)
     return new IntegrityError('witness-conflict', `${name} holds a tree that ours does not continue`)
   const mend =

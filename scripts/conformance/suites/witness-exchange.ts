@@ -4,8 +4,8 @@ import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pino } from 'pino'
 import { createServer } from '../../../node/keeper/http/server.js'
-import { serveWitness } from '../../../node/watch/public-routes.js'
 import { WatchStore } from '../../../node/watch/store.js'
+import { serveWitness } from '../../../node/watch/witness/routes.js'
 import { logsOf, Witness } from '../../../node/watch/witness/witness.js'
 import { sha256Hex } from '../../../protocol/crypto/hash.js'
 import { randomSeed, signerFromSeed } from '../../../protocol/crypto/signature.js'
@@ -30,7 +30,7 @@ export const suite: Suite = (data, check) =>
     const store = await WatchStore.open(folder, new MemoryLog().network)
     const witness = new Witness(
       { name: 'example.org/witness', signer: signerFromSeed(randomSeed()) },
-      logsOf([logKey]),
+      logsOf([logVkey]),
       store.cosigned,
     )
     const app = createServer(pino({ level: 'silent' }))

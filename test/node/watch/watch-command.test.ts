@@ -7,7 +7,7 @@ import { until } from '../../support/until.js'
 
 test('it follows four live keepers, notices one stop without accusing it, and ends cleanly', async () => {
   const net = await testNetwork({ keepers: 4 })
-  const flags = ['--data', scratchFolder(), '--console', '0', '--every', '50ms', '--stale-after', '1h', '--json']
+  const flags = ['--data', scratchFolder(), '--console', '0', '--every', '0.05', '--stale-after', '3600', '--json']
   const { child, seen, ended } = startAudita(['watch', '--network', net.networkFile, ...flags])
   onTestFinished(() => void child.kill('SIGKILL'))
   const [url] = await until(() => /http:\/\/[\d.:]+(?=","msg":"console")/.exec(seen.stderr))

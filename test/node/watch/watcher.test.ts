@@ -1,51 +1,19 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { pino } from 'pino'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { readEquivocationFile } from '../../../auditor-lite/record/proofs/equivocation-file.js'
 import { checkInclusionFile } from '../../../auditor-lite/record/proofs/inclusion-file.js'
 import { verifyLog } from '../../../auditor-lite/record/verify/verify.js'
-import { createServer } from '../../../node/keeper/http/server.js'
 import { folderSource } from '../../../node/sources/folder.js'
 import { serveConsole } from '../../../node/watch/console/routes.js'
-import { servePublic, serveWitness, watchedLog } from '../../../node/watch/public-routes.js'
+import { servePublic } from '../../../node/watch/public-routes.js'
 import { WatchStore } from '../../../node/watch/store.js'
-import { Watcher } from '../../../node/watch/watcher.js'
 import { deliverAlerts } from '../../../node/watch/webhook.js'
-import { WitnessClient } from '../../../node/watch/witness/client.js'
-import { Witness } from '../../../node/watch/witness/witness.js'
 import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
-import { leafHash } from '../../../protocol/tlog/merkle.js'
-import { formatNoteLine, formatVerifierKey, noteKey } from '../../../protocol/tlog/note.js'
-import { formatPolicy, parsePolicy, policyOf } from '../../../protocol/tlog/policy.js'
-import { scratchFolder } from '../../support/command.js'
 import { AUTHORS, altered, chatter, chattyLog, frozen, silent, withSlots } from '../../support/sealed-logs.js'
 import { serve } from '../../support/static-server.js'
-
-async function watching(log, { folder = scratchFolder(), ...options } = {}) {
-  const store = await WatchStore.open(folder, log.network)
-  onTestFinished(() => store.close())
-  let sources = []
-  const watcher = new Watcher(log.network, store, {
-    sources: () => sources,
-    staleMs: 60_000,
-    now: () => log.time,
-    ...options,
-  })
-  const round = async (...shown) => {
-    sources = shown
-    return (await watcher.round()).raised.map(({ kind, names }) => [kind, ...names].join(' '))
-  }
-  return { watcher, store, folder, round }
-}
-
-async function listening(add) {
-  const app = createServer(pino({ level: 'silent' }))
-  add(app)
-  onTestFinished(() => app.close())
-  return { app, url: await app.listen({ host: '127.0.0.1', port: 0 }) }
-}
+import { listening, watching } from './watching.js'
 
 const named = (log, name) => altered(log, name, (_path, bytes) => bytes)
 
@@ -234,62 +202,4 @@ test('the console finds messages by id and by author, gives their proofs, and an
   expect((await checkInclusionFile((await app.inject(`/v1/proof/${ids[4]}`)).body, log.network)).id).toBe(ids[4])
   expect((await app.inject('/v1/state')).json().size).toBe(log.leaves.length)
   expect((await app.inject({ url: '/v1/state', headers: { host: 'rebound.example' } })).statusCode).toBe(403)
-})
-
-describe('as a witness', () => {
-  const tilesOf = (log) => async () => log.leaves.map(leafHash)
-
-  async function witnessing(log) {
-    const { watcher, store } = await watching(log)
-    const witness = new Witness(
-      { name: 'example.org/w', signer: log.identity('w').signer },
-      [watchedLog(watcher)],
-      store.cosigned,
-    )
-    const { url } = await listening((app) => serveWitness(app, witness))
-    const ask = (source, note = source.checkpoint(), key = witness.key) =>
-      new WitnessClient({ key, url }).cosign(note, tilesOf(source))
-    return { witness, url, ask }
-  }
-
-  test('it cosigns a growing log, and verify tells what is witnessed from what is only sealed', async () => {
-    const { log } = chattyLog(5)
-    const { witness, ask } = await witnessing(log)
-    await ask(log)
-    chatter(log, 5)
-    const size = log.leaves.length
-    const witnessed = frozen(log, 'witnessed', log.checkpoint() + formatNoteLine(await ask(log)))
-    chatter(log, 5)
-    const keepers = formatPolicy(policyOf(log.network, log.network.keepers)).replace('quorum keepers\n', '')
-    const policy = parsePolicy(
-      `${keepers}witness w ${formatVerifierKey(witness.key)}\ngroup both all keepers w\nquorum both\n`,
-    )
-    expect(await verifyLog(log.network, [log, witnessed], { policy })).toMatchObject({
-      size: size + 6,
-      witnessed: { size, by: ['example.org/w'] },
-      suspect: [],
-    })
-    expect((await verifyLog(log.network, [log], { policy })).witnessed.size).toBe(0)
-  })
-
-  test("it refuses a fork, an older tree and one keeper's word, and a false cosignature is not kept", async () => {
-    const { log } = chattyLog(5)
-    const { ask, witness } = await witnessing(log)
-    await expect(ask(log, log.checkpoint(['insurer']))).rejects.toThrow(/403/)
-    await ask(log)
-    await expect(ask(chattyLog(9, { word: 'fork' }).log)).rejects.toMatchObject({ code: 'witness-conflict' })
-    await expect(ask(chattyLog(0).log)).rejects.toMatchObject({ code: 'ahead' })
-    const other = {
-      ...noteKey(witness.key.name, 'cosignature', log.identity('x').signer.publicKey),
-      id: witness.key.id,
-    }
-    await expect(ask(log, undefined, other)).rejects.toMatchObject({ code: 'bad-signature' })
-  })
-
-  test('of two rival requests at once, it cosigns one', async () => {
-    const { log } = chattyLog(5)
-    const { ask } = await witnessing(log)
-    const outcomes = await Promise.allSettled([ask(log), ask(chattyLog(5, { word: 'rival' }).log)])
-    expect(outcomes.map(({ status }) => status).sort()).toEqual(['fulfilled', 'rejected'])
-  })
 })

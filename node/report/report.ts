@@ -23,10 +23,7 @@ export interface ReportOptions extends StackOptions, JsonOption {
 }
 
 export async function reportCommand(file: string, options: ReportOptions): Promise<void> {
-  const named = (Object.keys(ENDINGS) as Format[]).find(
-    (each) => ENDINGS[each] === extname(options.out ?? '').toLowerCase(),
-  )
-  const { format = named ?? 'html', out = `report${ENDINGS[format]}` } = options
+  const { format = formatOf(options.out), out = `report${ENDINGS[format]}` } = options
   if (out === '-' && options.json) throw new InputError('usage', '--out - and --json both take standard output')
   await refuseToReplace(out, [file, options.network, options.stackEquations])
   const { text, digest } = await makeReport(file, { ...options, format })
@@ -58,6 +55,16 @@ export async function makeReport(file: string, options: ReportOptions): Promise<
     csv: () => reportCsv(verdict),
   }
   return { text: await formats[options.format ?? 'html'](), digest: verdict.digest }
+}
+
+function formatOf(out = '-'): Format {
+  const ending = extname(out)
+    .toLowerCase()
+    .replace(/^\.htm$/, '.html')
+  const format = ending === '' ? 'html' : (Object.keys(ENDINGS) as Format[]).find((each) => ENDINGS[each] === ending)
+  if (format) return format
+  const mend = ending === '.pdf' ? 'For a PDF, print the page from a browser.' : 'For another ending, add --format.'
+  throw new InputError('usage', `--out ${out}: a report is .html, .md or .csv. ${mend}`)
 }
 
 /** The reader supplies the stack. A command line from here could hold a local path or a token. */

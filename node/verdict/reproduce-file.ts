@@ -1,14 +1,13 @@
 // A bundle's file, its verdict recomputed with the network and the stack that the reader names.
 import { openBundle } from '../../auditor-lite/record/bundle/bundle.js'
 import { damageIn } from '../../auditor-lite/record/findings.js'
-import { RECORD_LIMITS } from '../../auditor-lite/record/limits.js'
 import type { SuspectFinding } from '../../auditor-lite/record/sealed-record.js'
 import { claimOf, type Reproduction, replayBundle } from '../../auditor-lite/verdict/bundle/reproduce.js'
 import { InputError } from '../../protocol/errors.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import { progress } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'
-import { readFileBytes } from '../files/text.js'
+import { readBundleFile } from '../report/bundle-file.js'
 import { chooseStack, type StackOptions } from '../stacks/choose.js'
 
 export interface ReproducedFile {
@@ -23,7 +22,7 @@ export async function reproduceFile(
   file: string,
   options: StackOptions & { readonly network?: string },
 ): Promise<ReproducedFile> {
-  const bytes = await readFileBytes(file, RECORD_LIMITS.bundleBytes)
+  const bytes = await readBundleFile(file)
   const bundle = await openBundle(bytes, file)
   const network = options.network === undefined ? bundle.network : await readFoundingFile(options.network)
   if (options.network === undefined) {

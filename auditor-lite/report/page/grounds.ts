@@ -5,10 +5,10 @@ import type { SuspectFinding } from '../../record/sealed-record.js'
 import type { Certificate, Repair } from '../../replay/attribution.js'
 import { reproduceCommand } from '../model/summary.js'
 import { dateOf, inSentence, sentence } from '../model/wording.js'
+import { bundleLink } from './bundle-link.js'
 import { bullets, type Content, definitions, html, joined, type Markup, preformatted } from './markup.js'
 import { cappedList, links, section, type View } from './view.js'
 
-export const BUNDLE_URL = 'data:application/octet-stream;base64,'
 const SHOWN_REPAIRS = 3
 
 export function grounds(view: View): Markup {
@@ -60,16 +60,16 @@ export function grounds(view: View): Markup {
 
 export function checking(view: View, bundle: string): Markup {
   const lead = html`With scripts on, this page checks the signatures, proofs and seal of the evidence that it carries, and that the messages shown are the ones proved. <b>It does not recompute the verdict: only <code>audita replay</code> does.</b> Whoever can alter a page can also alter its check, so replay any report that you did not make yourself.`
-  const trust = view.takenOnTrust && ' This report was made without such a copy, so it took the bundle’s on trust.'
+  const trust = view.takenOnTrust && ' This report was made without such a file, so it took the bundle’s on trust.'
   const body = definitions([
     [
       'Network fingerprint',
-      html`<code id="fingerprint">${fingerprintOf(view.network)}</code><br>Compare it with that of a founding file that you trust (<code>audita fingerprint network.json</code>). Anyone can found a network and seal a record of their own.${trust}`,
+      html`<code id="fingerprint">${fingerprintOf(view.network)}</code><br>It names the group that keeps the record. Anyone can found a network and seal a record of their own, so ask a keeper other than the sender of this page (the keepers are ${inSentence(view.keepers)}) to confirm it, or compare it with a founding file that you trust (<code>audita fingerprint network.json</code>).${trust}`,
     ],
     ['Verdict digest', html`<code id="digest">${view.verdict.digest}</code>`],
     [
       'Reproduce it',
-      html`<a id="bundle" download="incident.audita" href="${BUNDLE_URL}${bundle}">Save the evidence as incident.audita</a>, and run:${preformatted(reproduceCommand(view))}`,
+      html`${bundleLink(bundle)}, and run this with the open-source <code>audita</code> command. It works offline, and also takes this page in place of the saved file.${preformatted(reproduceCommand(view))}If you have no founding file, leave out <code>--network network.json</code>, and compare the fingerprint that it prints.`,
     ],
   ])
   return section('checking', 'Check it yourself', lead, body)

@@ -1,8 +1,9 @@
 // The verdict for a terminal: the table first, then what stands behind each row.
 import Table from 'cli-table3'
-import type { Interval, Receipt } from '../../replay/attribution.js'
+import type { Receipt } from '../../replay/attribution.js'
 import { formatTime } from '../../verdict/standard/fields.js'
 import type { Finding, PrincipalVerdict, Verdict } from '../../verdict/verdict.js'
+import { intervalOf, severityText } from '../model/wording.js'
 import { terminalText } from '../terminal-text.js'
 import { listed, shortId, wrapped } from '../words.js'
 import { certificateLines, recordLines, repairLines } from './verdict-sections.js'
@@ -32,12 +33,8 @@ export function verdictText(verdict: Verdict): string {
   return `${filled.map((lines) => lines.map(terminalText).join('\n')).join('\n\n')}\n`
 }
 
-export function intervalText({ lower, upper }: Interval): string {
-  return lower === upper ? lower : `${lower} to ${upper}`
-}
-
 function headLines({ case: incident, harm, standard, stack, seal, window, certification }: Verdict): string[] {
-  const severity = harm.severity ? `, severity ${Number(harm.severity.value.toPrecision(6))} ${harm.severity.unit}` : ''
+  const severity = harm.severity ? `, severity ${severityText(harm)}` : ''
   const registered = standard?.registered
     ? `registered before the incident, at ${formatTime(standard.registered.sealedAt)}`
     : 'declared by the investigator'
@@ -69,7 +66,7 @@ function tableOf(principals: readonly PrincipalVerdict[]): string[] {
   const table = new Table({ head, style: { head: [], border: [], compact: true } })
   for (const each of principals) {
     const finding = each.provisional ? `undetermined (${each.provisional.finding}?)` : each.finding
-    table.push([each.name, finding, intervalText(each), dutiesText(each), each.flags.join(', ')].map(terminalText))
+    table.push([each.name, finding, intervalOf(each), dutiesText(each), each.flags.join(', ')].map(terminalText))
   }
   return table.toString().split('\n')
 }
@@ -115,9 +112,9 @@ function detailLines(each: PrincipalVerdict, { receipts, variables }: Verdict, s
     ),
     ...(receipt ? [`receipt: ${receiptText(receipt)}${shown(receipt.cause)}`] : []),
     ...[...new Set(doubts)].map((doubt) => `grade left open: ${doubt}`),
-    ...(intervalText(each.declared) === intervalText(each)
+    ...(intervalOf(each.declared) === intervalOf(each)
       ? []
-      : [`the citations alone would give ${intervalText(each.declared)}`]),
+      : [`the citations alone would give ${intervalOf(each.declared)}`]),
     ...each.duties.flatMap(({ duty, doubted, doubts: [first] }) =>
       first
         ? [

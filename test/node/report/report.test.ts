@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { packBundle } from '../../../auditor-lite/record/bundle/bundle-writer.js'
@@ -46,7 +46,9 @@ test('it refuses another network, and never writes over its own input', async ()
   const other = writeFounding(scratchFolder(), new MemoryLog({ seed: 9 }))
   await expect(run('report', bundle, '--network', other, '--out', '-')).rejects.toMatchObject({ code: 'wrong-network' })
   for (const out of [bundle, network]) {
-    await expect(run('report', bundle, '--network', network, '--out', out)).rejects.toThrow('would replace')
+    await expect(run('report', bundle, '--network', network, '--format', 'html', '--out', out)).rejects.toThrow(
+      'would replace',
+    )
   }
 })
 
@@ -58,6 +60,21 @@ test('without a founding file, the report says that it took one on trust', async
   expect(text).toMatch(/^# vendor-a\/planner and vendor-b\/planner are culpable\n/)
   expect(text).toContain('| vendor-a/planner | Culpable | 1/2 |')
   expect(text).toContain('taken on trust')
+})
+
+test('whoever has only the page can replay it, or make a report of their own from it', async () => {
+  const folder = scratchFolder()
+  const page = join(folder, 'report.html')
+  await run('report', ...leaveBundle(folder, redundancy), '--out', page)
+  const { json, stderr } = await run('replay', page, '--json')
+  expect([json.digest, stderr]).toEqual([redundancy.verdict.digest, expect.stringContaining('Only the evidence')])
+  expect((await run('report', page, '--format', 'csv', '--out', '-')).stdout).toContain(redundancy.verdict.digest)
+  writeFileSync(page, readFileSync(page, 'utf8').repeat(2))
+  await expect(run('replay', page)).rejects.toThrow('several bundles')
+})
+
+test('it writes no page under the name of another format', async () => {
+  await expect(run('report', 'incident.audita', '--out', 'report.pdf')).rejects.toThrow('print the page')
 })
 
 test('CSV has a row for each principal, with grades that no spreadsheet takes for dates', async () => {

@@ -2,6 +2,7 @@
 // Never use this on signed bytes.
 import { createReadStream } from 'node:fs'
 import { InputError, messageOf } from '../../protocol/errors.js'
+import { jsonError } from './json-error.js'
 
 export const MAX_FILE_BYTES = 268_435_456
 
@@ -31,9 +32,7 @@ export async function readJsonFile(path: string, maxBytes?: number): Promise<unk
     return JSON.parse(text)
   } catch (error) {
     if (text.trim() === '') throw new InputError('malformed', `${path} is empty`)
-    const position = /at position (\d+)/.exec(messageOf(error))?.[1]
-    const line = position === undefined ? '' : `:${text.slice(0, Number(position)).split('\n').length}`
-    throw new InputError('malformed', `${path}${line}: not valid JSON: ${messageOf(error)}`)
+    throw jsonError(text, path, 1, error)
   }
 }
 

@@ -1,5 +1,6 @@
 // JSON.parse rounds an integer beyond 2^53, as a time in nanoseconds is, and says nothing.
-import { InputError, messageOf } from '../../protocol/errors.js'
+import { InputError } from '../../protocol/errors.js'
+import { jsonError } from './json-error.js'
 
 /** A string, so that digits inside one are passed over, or an integer that may be too long. */
 const STRING_OR_LONG_INTEGER = /"[^"\\]*(?:\\.?[^"\\]*)*"?|(?<![\d.eE+-])-?\d{16,}(?:\.0+)?(?![\d.eE])/gs
@@ -18,7 +19,7 @@ export function parseWholeJson(text: string, what: string, onLong: (digits: stri
     )
   } catch (error) {
     if (error instanceof InputError) throw error
-    throw syntaxError(text, what, firstLine, error)
+    throw jsonError(text, what, firstLine, error)
   }
 }
 
@@ -30,25 +31,4 @@ export function refuseLong(place: string): (digits: string) => never {
       `${place}: ${digits.slice(0, 40)} is too large to keep exactly. Put it in quotes.`,
     )
   }
-}
-
-function syntaxError(text: string, what: string, firstLine: number, fallback: unknown): InputError {
-  let cause = messageOf(fallback)
-  try {
-    // Positions in the text as it was written.
-    JSON.parse(text)
-  } catch (error) {
-    cause = messageOf(error)
-  }
-  const line = firstLine + text.slice(0, positionOf(cause, text)).split('\n').length - 1
-  return new InputError('malformed', `${what}:${line}: not valid JSON: ${cause.replace(/\s+/g, ' ')}`)
-}
-
-/** V8 gives a position, or quotes the text around the mistake, or says that the text ended. */
-function positionOf(cause: string, text: string): number {
-  const position = /at position (\d+)/.exec(cause)?.[1]
-  if (position !== undefined) return Number(position)
-  const [, cut, excerpt] = /, (\.\.\.)?"(.*)"(?:\.\.\.)? is not valid JSON$/s.exec(cause) ?? []
-  if (excerpt === undefined) return text.trimEnd().length
-  return Math.max(text.indexOf(excerpt), 0) + (cut ? 10 : excerpt.length - excerpt.trimStart().length)
 }

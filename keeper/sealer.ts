@@ -123,7 +123,7 @@ export class Sealer {
       const logLines = identity ? [signAsLog(candidate.checkpoint, identity)] : log ? [log] : []
       const seal = formatNote({ text: candidate.text, lines: [...logLines, ...cosignatures] })
       const rivals = this.open.cosignatures.all().filter(({ text }) => text !== candidate.text)
-      this.cosigner.witness(candidate, cosignatures)
+      this.cosigner.noteSeal(candidate, cosignatures)
       const erased = this.append(candidate, seal)
       await journal.flush()
       ledger.publish(candidate.epoch.tip, seal)

@@ -7,6 +7,7 @@ import type { Registry } from '../../protocol/registry/registry.js'
 import type { Context } from '../context.js'
 import type { Evidence } from '../evidence.js'
 import { EPOCH_LIMITS } from '../limits.js'
+import type { Admission } from '../pool/admission.js'
 import type { Pool } from '../pool/pool.js'
 import type { Voice } from '../voice.js'
 import { type Candidate, outlineOf } from './candidate.js'
@@ -20,6 +21,7 @@ const MESSAGES_PER_TIMEOUT = 4_000
 
 export interface AgreementParts {
   readonly pool: Pool
+  readonly admission: Admission
   readonly candidates: Candidates
   readonly voice: Voice
   readonly evidence: Evidence
@@ -155,12 +157,23 @@ export class Agreement {
   }
 
   private schedule(step: Step, round: number): void {
-    if (step === 'proposal' && round > 0) this.context.counters.roundChanges++
-    const cancel = this.context.lifetime.after(this.timeoutOf(step, round), () => {
+    const { counters, limits } = this.context
+    const { admission } = this.parts
+    if (step === 'proposal' && round > 0) counters.roundChanges++
+    const expire = (): void => {
       this.perform(this.machine.timeout(step, round))
       this.advance()
+    }
+    this.after(this.timeoutOf(step, round), async () => {
+      if (step !== 'proposal' || !admission.isRunning) return expire()
+      // The proposal may be waiting for this keeper's own queue. That is bounded, so this is only a longer timeout.
+      await admission.drain()
+      this.after(limits.voteMs, expire)
     })
-    this.timers.push(cancel)
+  }
+
+  private after(ms: number, work: () => void | Promise<void>): void {
+    if (!this.isClosed) this.timers.push(this.context.lifetime.after(ms, work))
   }
 
   /** They grow without bound, so that they come to exceed any delay that the network settles on. */

@@ -1,5 +1,4 @@
 // A keeper cosigns one checkpoint for each epoch, once and for good, and only if it extends the last that it cosigned.
-
 import { cosign, openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/seal.js'
 import { unlessRefused } from '../../protocol/attempt.js'
 import type { Verify } from '../../protocol/crypto/signature.js'
@@ -45,7 +44,7 @@ export class Cosigner {
   }
 
   /** Holds a new seal against what this keeper remembers signing. */
-  witness({ epoch, checkpoint, text }: Candidate, lines: readonly NoteLine[]): void {
+  noteSeal({ epoch, checkpoint, text }: Candidate, lines: readonly NoteLine[]): void {
     const { last } = this
     if (last && last.size > epoch.start) {
       if (last.text !== text) this.voice.fork()

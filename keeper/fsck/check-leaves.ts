@@ -12,7 +12,7 @@ import { continuesRun, decodeRow, encodeRow, Rows } from '../log/rows.js'
 import type { SignatureCheck, Storage, Verifier } from '../ports.js'
 import { encodeNumber, KEYS, MARK } from '../store/keys.js'
 import type { Copies } from './copies.js'
-import { type Findings, START_AGAIN } from './findings.js'
+import { type Faults, START_AGAIN } from './faults.js'
 
 export interface LeafCheckParts {
   readonly storage: Storage
@@ -20,7 +20,7 @@ export interface LeafCheckParts {
   readonly registry: Registry
   readonly verifier: Verifier
   readonly copies: Copies
-  readonly findings: Findings
+  readonly faults: Faults
 }
 
 /** An entry that waits for the signature of its stored body to be checked. */
@@ -45,7 +45,7 @@ export class LeafCheck {
   constructor(private readonly parts: LeafCheckParts) {}
 
   async take(start: number, leaves: readonly Uint8Array[]): Promise<void> {
-    const { registry, findings } = this.parts
+    const { registry, faults } = this.parts
     for (const [offset, bytes] of leaves.entries()) {
       const index = start + offset
       const leaf = decodeLeaf(bytes)
@@ -54,24 +54,24 @@ export class LeafCheck {
         this.takeEntry(index, bytes, leaf)
         continue
       }
-      findings.expect(KEYS.row(index), encodeRow({ leaf: bytes, body: undefined }), `leaf ${index}`, 'the leaf')
+      faults.expect(KEYS.row(index), encodeRow({ leaf: bytes, body: undefined }), `leaf ${index}`, 'the leaf')
       if (leaf.type === 'header') this.takeHeader(index, leaf)
       if (leaf.type !== 'change') continue
       registry.apply(index, leaf)
-      findings.expect(KEYS.id(leaf.message.id), encodeNumber(index), `leaf ${index}`, 'the index by id')
+      faults.expect(KEYS.id(leaf.message.id), encodeNumber(index), `leaf ${index}`, 'the index by id')
     }
     await this.checkBodies()
   }
 
   async finish(): Promise<void> {
-    const { storage, registry, copies, findings, size } = this.parts
+    const { storage, registry, copies, faults, size } = this.parts
     for (const [author, { index }] of this.streams) {
-      findings.expect(KEYS.stream(author), encodeNumber(index), author, 'the end of the stream')
+      faults.expect(KEYS.stream(author), encodeNumber(index), author, 'the end of the stream')
     }
     for (const name of registry.erasures.names()) {
       const index = Number(name)
       if (!storage.get(KEYS.payload(index))) continue
-      findings.note(`leaf ${index}`, 'the payload was to be erased', [
+      faults.note(`leaf ${index}`, 'the payload was to be erased', [
         [KEYS.payload(index), null],
         [KEYS.scrub(index), MARK],
       ])
@@ -80,39 +80,39 @@ export class LeafCheck {
       if (registry.erasureOf(index)) continue
       const payload = await copies.slot('payloads', index, size, (bytes) => hashPayload(bytes) === hash)
       const problem = `the payload is ${storage.get(KEYS.payload(index)) ? 'damaged' : 'missing'}`
-      findings.note(`leaf ${index}`, problem, payload && [[KEYS.payload(index), payload]])
+      faults.note(`leaf ${index}`, problem, payload && [[KEYS.payload(index), payload]])
       // The running keeper goes on asking its peers for one that no copy has now.
-      findings.put(KEYS.lack(index), payload ? null : MARK)
-      await findings.flush()
+      faults.put(KEYS.lack(index), payload ? null : MARK)
+      await faults.flush()
     }
   }
 
   private takeEntry(index: number, leaf: Uint8Array, entry: Entry): void {
-    const { storage, registry, findings } = this.parts
+    const { storage, registry, faults } = this.parts
     const { id, author, seq } = entry
     const row = storage.get(KEYS.row(index))
     const key = registry.keyFor({ ...entry, network: registry.network.id }, this.epochs + 1)
     this.waiting.push({ index, leaf, entry, key, message: messageOf(entry, row && decodeRow(row).body) })
-    findings.expect(KEYS.id(id), encodeNumber(index), `leaf ${index}`, 'the index by id')
+    faults.expect(KEYS.id(id), encodeNumber(index), `leaf ${index}`, 'the index by id')
     this.checkPlace(entry, index)
     if (seq > (this.streams.get(author)?.seq ?? 0)) this.streams.set(author, { seq, index })
   }
 
   private checkPlace(entry: Entry, index: number): void {
-    const { storage, findings } = this.parts
+    const { storage, faults } = this.parts
     const { author, seq } = entry
     const rows = new Rows(storage)
     const isInRun = this.lastPlaced?.index === index - 1 && continuesRun(this.lastPlaced.entry, entry)
     if (!isInRun && !unlessRefused(() => rows.indexesFor(author, seq).includes(index))) {
       // An author that equivocated has several entries at one place, and any of them will do.
       if (unlessRefused(() => rows.indexAt(author, seq)) !== undefined) return
-      findings.note(`leaf ${index}`, 'the index by place is wrong', [[KEYS.place(author, seq), encodeNumber(index)]])
+      faults.note(`leaf ${index}`, 'the index by place is wrong', [[KEYS.place(author, seq), encodeNumber(index)]])
     }
     this.lastPlaced = { index, entry }
   }
 
   private takeHeader(index: number, header: Header): void {
-    const { storage, registry, verifier, findings } = this.parts
+    const { storage, registry, verifier, faults } = this.parts
     this.epochs = header.number
     const isSealed = unlessRefused(() => {
       const note = fromUtf8(storage.get(KEYS.seal(index + 1)) ?? new Uint8Array(), 'the seal')
@@ -122,21 +122,21 @@ export class LeafCheck {
     })
     if (isSealed) return
     if (index + 1 === this.parts.size) {
-      findings.note(
+      faults.note(
         `epoch ${header.number}`,
         `the last seal is damaged, and nothing else vouches for the log. ${START_AGAIN}`,
       )
       return
     }
     // Peers publish only their latest seal, so an older one must come over the keepers' own links.
-    findings.note(`epoch ${header.number}`, 'its seal is damaged; the keeper gets it from a peer when it runs', [
+    faults.note(`epoch ${header.number}`, 'its seal is damaged; the keeper gets it from a peer when it runs', [
       [KEYS.seal(index + 1), null],
       [KEYS.lack(index), MARK],
     ])
   }
 
   private async checkBodies(): Promise<void> {
-    const { storage, verifier, copies, findings, size } = this.parts
+    const { storage, verifier, copies, faults, size } = this.parts
     const { waiting } = this
     this.waiting = []
     const checks = waiting.flatMap(({ key, message }): SignatureCheck[] =>
@@ -151,11 +151,11 @@ export class LeafCheck {
       const isIntact = stored !== undefined && answers.shift() === true
       const message = isIntact ? stored : messageOf(entry, await copies.slot('bodies', index, size, isGenuine))
       if (!message) {
-        findings.note(`leaf ${index}`, 'the body is damaged, and no copy has the right one')
+        faults.note(`leaf ${index}`, 'the body is damaged, and no copy has the right one')
         continue
       }
       const what = isIntact ? 'the leaf' : 'the body'
-      findings.expect(KEYS.row(index), encodeRow({ leaf, body: message.bytes }), `leaf ${index}`, what)
+      faults.expect(KEYS.row(index), encodeRow({ leaf, body: message.bytes }), `leaf ${index}`, what)
       const payload = storage.get(KEYS.payload(index))
       const { payloadHash } = message
       if (payloadHash && (!payload || hashPayload(payload) !== payloadHash)) this.holes.push([index, payloadHash])

@@ -1,6 +1,5 @@
 // Hashes a stopped keeper's store again from leaf 0, verifies every signature and seal in it, and mends it from other
 // copies of the log. A check that is cut short loses nothing: each write puts a proved value in its place.
-
 import { unlessRefused } from '../../protocol/attempt.js'
 import type { Network } from '../../protocol/registry/founding.js'
 import { Registry } from '../../protocol/registry/registry.js'
@@ -13,7 +12,7 @@ import { LeafCheck } from './check-leaves.js'
 import { checkOpenEpoch } from './check-open-epoch.js'
 import { TreeCheck } from './check-tree.js'
 import { Copies, type LogCopy } from './copies.js'
-import { type Fault, Findings, START_AGAIN } from './findings.js'
+import { type Fault, Faults, START_AGAIN } from './faults.js'
 
 export type { Fault, LogCopy }
 
@@ -36,38 +35,35 @@ export async function checkStore(storage: Storage, options: CheckOptions): Promi
   checkWhole(storage)
   const owner = storage.get(KEYS.owner)
   if (owner) checkOwner(owner, { network }, 'the store')
-  const findings = new Findings(storage, repair)
+  const faults = new Faults(storage, repair)
   const registry = new Registry(network)
   const copies = new Copies(sources)
   const size = await sizeOf(storage)
-  const leaves = new LeafCheck({ storage, size, registry, verifier, copies, findings })
+  const leaves = new LeafCheck({ storage, size, registry, verifier, copies, faults })
   const result = async (): Promise<StoreCheck> => {
-    await findings.flush()
-    return { size, epochs: leaves.epochs, faults: findings.faults }
+    await faults.flush()
+    return { size, epochs: leaves.epochs, faults: faults.all() }
   }
   if (size > 1) {
-    const tree = new TreeCheck(storage, size, copies, findings)
+    const tree = new TreeCheck(storage, size, copies, faults)
     if (!(await anchor(storage, size, network, tree))) {
-      findings.note('the log', `neither its hashes nor any copy's match its last seal. ${START_AGAIN}`)
+      faults.note('the log', `neither its hashes nor any copy's match its last seal. ${START_AGAIN}`)
       return result()
     }
     for (let start = 0; start < size; start += TILE_WIDTH) {
       const tile = await tree.leavesOf(start / TILE_WIDTH)
       if (!tile.every((leaf) => leaf !== undefined)) {
         // Whose keys count from here on may hang on this leaf.
-        findings.note(
-          `leaf ${start + tile.indexOf(undefined)}`,
-          'it is damaged and no copy has it; the check ends here',
-        )
+        faults.note(`leaf ${start + tile.indexOf(undefined)}`, 'it is damaged and no copy has it; the check ends here')
         return result()
       }
       await leaves.take(start, tile)
-      await findings.flush()
+      await faults.flush()
     }
     await leaves.finish()
-    findings.expect(KEYS.size, encodeNumber(size), 'the log', 'its size')
+    faults.expect(KEYS.size, encodeNumber(size), 'the log', 'its size')
   }
-  await checkOpenEpoch({ storage, registry, verifier, findings }, leaves.epochs + 1)
+  await checkOpenEpoch({ storage, registry, verifier, faults }, leaves.epochs + 1)
   return result()
 }
 

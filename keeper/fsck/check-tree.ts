@@ -1,6 +1,5 @@
 // Proves the stored leaves against a root, from the top down, so that each tile is judged by the one above it and a
 // wrong copy from a peer is never written.
-
 import { unlessRefused } from '../../protocol/attempt.js'
 import { equalBytes, joinBytes } from '../../protocol/encoding/bytes.js'
 import { type Hash, leafHash, rootOf } from '../../protocol/tlog/merkle.js'
@@ -18,7 +17,7 @@ import { decodeRow } from '../log/rows.js'
 import type { Storage } from '../ports.js'
 import { KEYS } from '../store/keys.js'
 import type { Copies } from './copies.js'
-import type { Findings } from './findings.js'
+import type { Faults } from './faults.js'
 
 export class TreeCheck {
   /** By level: the partial tile at the right edge, and the full one that was proved last. */
@@ -29,7 +28,7 @@ export class TreeCheck {
     private readonly storage: Storage,
     private readonly size: number,
     private readonly copies: Copies,
-    private readonly findings: Findings,
+    private readonly faults: Faults,
   ) {}
 
   /** The partial tiles together make the root. Returns whether any choice of their versions does. */
@@ -83,7 +82,7 @@ export class TreeCheck {
       ifTrue(this.derived(tile)) ??
       (await this.copies.find(tilePath(tile), (bytes) => ifTrue(decodeHashTile(bytes, tile))))
     if (hashes) this.expect(tile, hashes)
-    else this.findings.note(tilePath(tile), 'the hashes do not match the seal, and no copy has the right ones')
+    else this.faults.note(tilePath(tile), 'the hashes do not match the seal, and no copy has the right ones')
     this.latest[level] = { index, hashes }
     return hashes
   }
@@ -125,6 +124,6 @@ export class TreeCheck {
   }
 
   private expect(tile: Tile, hashes: readonly Hash[]): void {
-    this.findings.expect(KEYS.hashes(tile.level as number, tile.index), joinBytes(hashes), tilePath(tile), 'the tile')
+    this.faults.expect(KEYS.hashes(tile.level as number, tile.index), joinBytes(hashes), tilePath(tile), 'the tile')
   }
 }

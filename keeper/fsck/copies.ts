@@ -1,5 +1,5 @@
-import { unlessRefused } from '../../protocol/attempt.js'
-import { AuditaError } from '../../protocol/errors.js'
+import { attemptAsync, unlessRefused } from '../../protocol/attempt.js'
+
 import { readSlot } from '../../protocol/tlog/pack.js'
 import { TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
 
@@ -20,10 +20,8 @@ export class Copies {
     slots?: readonly number[],
   ): Promise<T | undefined> {
     for (const copy of this.copies) {
-      const bytes = await copy.read(path, slots).catch((error) => {
-        if (!(error instanceof AuditaError)) throw error
-      })
-      const found = bytes && unlessRefused(() => check(bytes))
+      const bytes = await attemptAsync(() => copy.read(path, slots))
+      const found = bytes instanceof Uint8Array ? unlessRefused(() => check(bytes)) : undefined
       if (found !== undefined) return found
     }
     return undefined

@@ -4,11 +4,10 @@ import { LIMITS } from '../../protocol/limits.js'
 import { MESSAGE_KINDS } from '../../protocol/record/message.js'
 import { hex32Schema } from '../../protocol/registry/founding.js'
 import { CLIENT_LIMITS } from '../client/limits.js'
-import { proofParamsSchema } from './keeper-api.js'
+import { LONGEST_WAIT_MS, proofParamsSchema } from './keeper-api.js'
 import { effectSchema, listOf, outgoingShape, valueSchema } from './outgoing-schema.js'
 import type { Route } from './route.js'
 
-const LONGEST_WAIT_MS = 30_000
 const count = z.int().min(0)
 
 const sendRequestSchema = z.strictObject({

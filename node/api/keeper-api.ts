@@ -3,6 +3,9 @@ import { z } from 'zod'
 import { BATCH_LIMITS } from '../../protocol/record/submission.js'
 import { hex32Schema } from '../../protocol/registry/founding.js'
 
+/** How long a request may ask for its answer to be held. */
+export const LONGEST_WAIT_MS = 30_000
+
 const bytes = z.base64()
 const count = z.int().min(0)
 
@@ -40,7 +43,7 @@ export const submitAnswerSchema = z.object({
 export const lookupRequestSchema = z.object({
   ids: z.array(hex32Schema).max(BATCH_LIMITS.submissions),
   /** Milliseconds to hold the answer while any of the ids is accepted and not yet sealed. */
-  wait: count.max(30_000).optional(),
+  wait: count.max(LONGEST_WAIT_MS).optional(),
 })
 
 export const lookupAnswerSchema = z.object({
@@ -64,7 +67,7 @@ export const proofAnswerSchema = provedLeaf.extend({ checkpoint: z.string(), hea
 export const inboxQuerySchema = z.object({
   /** The cursor of this keeper's last answer. A message may come twice, and is known by its id. */
   after: z.string().max(100).optional(),
-  wait: z.coerce.number().int().min(0).max(30_000).optional(),
+  wait: z.coerce.number().int().min(0).max(LONGEST_WAIT_MS).optional(),
 })
 
 export const inboxAnswerSchema = z.object({

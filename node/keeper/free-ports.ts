@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto'
 import { createServer } from 'node:net'
+import { LOOPBACK } from './address.js'
 
 // Below the range from which systems give ports to outgoing connections: one of those could otherwise take a
 // keeper's port while the keeper is down.
@@ -22,6 +23,6 @@ function isFree(port: number): Promise<boolean> {
     server.once('error', (error: NodeJS.ErrnoException) =>
       error.code === 'EADDRINUSE' ? resolve(false) : reject(error),
     )
-    server.listen(port, '127.0.0.1', () => server.close(() => resolve(true)))
+    server.listen(port, LOOPBACK, () => server.close(() => resolve(true)))
   })
 }

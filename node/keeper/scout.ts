@@ -2,7 +2,7 @@
 // keepers that have since moved or changed keys; the registry, which it can check, says where they are now.
 import type { Logger } from 'pino'
 import type { Keeper } from '../../keeper/keeper.js'
-import { AuditaError, messageOf } from '../../protocol/errors.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import { type Submission, splitBatches } from '../../protocol/record/submission.js'
 import type { Card } from '../../protocol/registry/founding.js'
 import { LATEST } from '../../protocol/registry/history.js'
@@ -78,11 +78,7 @@ export class Scout {
   }
 
   private async attempt(failure: string, work: () => Promise<unknown>): Promise<void> {
-    try {
-      await work()
-    } catch (error) {
-      if (!(error instanceof AuditaError)) throw error
-      this.log.debug({ cause: messageOf(error) }, failure)
-    }
+    const outcome = await attemptAsync(work)
+    if (outcome instanceof Error) this.log.debug({ cause: outcome.message }, failure)
   }
 }

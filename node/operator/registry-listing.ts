@@ -5,6 +5,7 @@ import { motionIn } from '../../protocol/registry/motion.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import { printResult } from '../cli/output.js'
 import { toleranceText } from './ceremony.js'
+import { columns } from './columns.js'
 import { changeText, timeText } from './motion-text.js'
 import { type NetworkOptions, openSession } from './motions.js'
 
@@ -48,16 +49,6 @@ function rowsText(rows: readonly Row[]): string[] {
   const cell = (value: unknown): string => terminalText(typeof value === 'string' ? value : JSON.stringify(value))
   const table = [Object.keys(rows[0] as Row), ...rows.map((row) => Object.values(row).map(cell))]
   return columns(table).map((line) => `  ${line}`)
-}
-
-export function columns(table: readonly (readonly string[])[]): string[] {
-  const widths = (table[0] ?? []).map((_, i) => table.reduce((most, row) => Math.max(most, row[i]?.length ?? 0), 0))
-  return table.map((row) =>
-    row
-      .map((text, i) => text.padEnd(Math.min(widths[i] ?? 0, 70)))
-      .join('  ')
-      .trimEnd(),
-  )
 }
 
 function printHistory(registry: Registry, options: NetworkOptions): void {

@@ -1,13 +1,14 @@
 // `audita status`: what each keeper says of itself. None of it is proved; `audita verify` checks the record.
 
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
+import { attemptAsync } from '../../protocol/attempt.js'
 import { AuditaError, InputError } from '../../protocol/errors.js'
 import { quorumOf } from '../../protocol/registry/founding.js'
 import { EXIT, printResult, progress } from '../cli/output.js'
 import type { KeeperLink, StatusAnswer } from '../client/keeper-link.js'
 import { poll } from '../poll.js'
+import { columns } from './columns.js'
 import { type NetworkOptions, openSession } from './motions.js'
-import { columns } from './registry-listing.js'
 import type { Session } from './session.js'
 
 const ANSWER_MS = 5_000
@@ -36,9 +37,8 @@ export async function status(options: NetworkOptions & { wait?: number }): Promi
 }
 
 async function survey(session: Session): Promise<Report[]> {
-  await session.sync().catch((error) => {
-    if (!(error instanceof AuditaError)) throw error
-  })
+  // Without a registry, the founding keepers are asked.
+  await attemptAsync(() => session.sync())
   return Promise.all(session.links().map((link) => reportOf(link, session.network.id)))
 }
 

@@ -5,7 +5,8 @@ import { terminalText } from '../../auditor-lite/report/terminal-text.js'
 import { checkStore } from '../../keeper/fsck/check-store.js'
 import { backupStore, restoreStore } from '../../keeper/store/backup.js'
 import { setRestored } from '../../keeper/store/restored.js'
-import { AuditaError, InputError } from '../../protocol/errors.js'
+import { attemptAsync } from '../../protocol/attempt.js'
+import { InputError } from '../../protocol/errors.js'
 import { fingerprintOf } from '../../protocol/registry/founding.js'
 import { EXIT, type JsonOption, printResult, progress } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'
@@ -78,7 +79,8 @@ export async function fsck(options: DataOptions & NetworkOptions & { repair?: bo
   const { repair = false } = options
   const session = await openSession(options)
   const { network, identity } = session
-  if (repair) await session.sync().catch(warnOfSilence)
+  const reached = repair && (await attemptAsync(() => session.sync()))
+  if (reached instanceof Error) progress(`Warning: ${reached.message}`)
   const peers = repair ? session.links().filter(({ name }) => name !== identity?.name) : []
   const sources = peers.map(({ name, url }) => webSource(url, { keeper: name, identity }))
   const result = await withStore(options.data, (storage) =>
@@ -97,11 +99,6 @@ export async function fsck(options: DataOptions & NetworkOptions & { repair?: bo
     ].join('\n'),
   )
   if (left > 0) process.exitCode = EXIT.finding
-}
-
-function warnOfSilence(error: unknown): void {
-  if (!(error instanceof AuditaError)) throw error
-  progress(`Warning: ${error.message}`)
 }
 
 async function* chunksOf(file: string): AsyncIterable<Uint8Array> {

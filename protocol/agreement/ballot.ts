@@ -1,8 +1,6 @@
 // What a keeper signs during agreement: the statement [network, keeper, step, epoch, round, value, valid round,
 // signature]. A proposal's list of messages travels beside its ballot; `value` commits to it.
-
-import type { Identity, Verify } from '../crypto/signature.js'
-import { verifySignature } from '../crypto/signature.js'
+import { type Identity, type Verify, verifySignature } from '../crypto/signature.js'
 import { statementFormat } from '../crypto/statement.js'
 import { fromHex, type Hex } from '../encoding/bytes.js'
 import { readHash, readInteger, readWord } from '../encoding/fields.js'

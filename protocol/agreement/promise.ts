@@ -1,8 +1,6 @@
 // A keeper's word that it holds messages on its disk and will see them sealed: the statement
 // [network, keeper, time, ids, signature]. One signature covers a whole batch.
-
-import type { Identity } from '../crypto/signature.js'
-import { verifySignature } from '../crypto/signature.js'
+import { type Identity, verifySignature } from '../crypto/signature.js'
 import { statementFormat } from '../crypto/statement.js'
 import { fromHex, type Hex } from '../encoding/bytes.js'
 import { readHash, readInteger, readList } from '../encoding/fields.js'

@@ -6,7 +6,6 @@
 //
 //   — plant/5c1f… …            one keeper signs as the log, which outside witnesses ask for
 //   — plant/5c1f…/insurer …    cosignatures: only these count
-
 import type { Identity, Verify } from '../crypto/signature.js'
 import { InputError, IntegrityError } from '../errors.js'
 import { type Card, type Network, quorumOf } from '../registry/founding.js'

@@ -1,9 +1,7 @@
 // A credential lets a member or a keeper read from one keeper for a short time: the statement
 // [network, name, keeper, expires, signature], sent as `Authorization: Audita <base64>`.
 // It names the keeper, so that the keeper which is shown it cannot use it at another.
-
-import type { Identity } from '../crypto/signature.js'
-import { verifySignature } from '../crypto/signature.js'
+import { type Identity, verifySignature } from '../crypto/signature.js'
 import { statementFormat } from '../crypto/statement.js'
 import { fromBase64, fromHex, toBase64 } from '../encoding/bytes.js'
 import { readHash, readInteger, readText } from '../encoding/fields.js'

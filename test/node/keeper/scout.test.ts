@@ -35,7 +35,7 @@ describe('a keeper that libp2p gets nowhere', () => {
   })
 
   it('hands what it accepted to the others, though it was removed while it was down', async () => {
-    const net = await testNetwork({ keepers: 4 })
+    const net = await testNetwork({ keepers: 4, heartbeatMs: 200 })
     const [{ identity }] = await net.enrol([{ name: 'insurer/agent' }])
     await net.stop('insurer')
     const { epoch } = await net.enact([{ type: 'remove-keeper', name: 'insurer' }])

@@ -13,7 +13,7 @@ export const START_AGAIN = 'Restore a backup into an empty folder; the keeper ge
 const LISTED_FAULTS = 10_000
 
 /** The faults that a check has found, and the writes that mend them. */
-export class Findings {
+export class Faults {
   private readonly listed: Fault[] = []
   private unlisted = 0
   private areUnlistedRepaired = true
@@ -24,7 +24,7 @@ export class Findings {
     private readonly mayRepair: boolean,
   ) {}
 
-  get faults(): Fault[] {
+  all(): Fault[] {
     const rest = { place: 'elsewhere', problem: `${this.unlisted} more faults`, repaired: this.areUnlistedRepaired }
     return this.unlisted > 0 ? [...this.listed, rest] : this.listed
   }

@@ -1,15 +1,26 @@
 // Reads CBOR (RFC 8949) and checks on the way that it is the one encoding. cborg can do that only by decoding,
 // encoding again and comparing, at several times the cost; the tests hold this reader equal to that.
 import { fromUtf8 } from './bytes.js'
+import {
+  ARRAY,
+  BYTES,
+  FALSE,
+  FLOAT16,
+  FLOAT32,
+  FLOAT64,
+  FOLLOWS,
+  LEAST,
+  MAP,
+  NEGATIVE,
+  NULL,
+  TAG,
+  TEXT,
+  TRUE,
+  UNSIGNED,
+} from './cbor-head.js'
 import { shortText } from './short-text.js'
 import { copyOf } from './slab.js'
 
-// An item opens with three bits of type and five of argument. An argument of 24 to 27 says that the true one follows.
-const [UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG] = [0, 1, 2, 3, 4, 5, 6]
-const FOLLOWS = 24
-/** For arguments of 1, 2, 4 and 8 bytes: the least that does not fit a shorter form. */
-const LEAST = [FOLLOWS, 2 ** 8, 2 ** 16, 2 ** 32]
-const [FALSE, TRUE, NULL, FLOAT16, FLOAT32, FLOAT64] = [0xf4, 0xf5, 0xf6, 0xf9, 0xfa, 0xfb]
 const float = new DataView(new ArrayBuffer(8))
 
 /** Throws on what is not allowed at all, and notes in `isCanonical` a good value that is written another way. */

@@ -1,13 +1,11 @@
 // The one encoding: definite lengths, shortest integers, text keys sorted by length and then by byte,
 // no tags, and a 64-bit float only for a finite number that is not a safe integer.
-import { encode } from 'cborg'
 import { InputError, messageOf } from '../errors.js'
 import { CborReader } from './cbor-reader.js'
-
-const ENCODING = { float64: true }
+import { CborWriter } from './cbor-writer.js'
 
 export function encodeCbor(value: unknown): Uint8Array {
-  return encode(value, ENCODING)
+  return new CborWriter().whole(value)
 }
 
 /** Refuses bytes that would not re-encode to themselves, so that a value has exactly one hash. */

@@ -1,7 +1,7 @@
 import { decode as decodeLoosely, encode } from 'cborg'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { fromBase64, fromHex, toHex } from '../../protocol/encoding/bytes.js'
+import { equalBytes, fromBase64, fromHex, joinIds, splitIds, toHex } from '../../protocol/encoding/bytes.js'
 import { decodeCbor, encodeCbor } from '../../protocol/encoding/cbor.js'
 import { readValue } from '../../protocol/encoding/value.js'
 import { InputError } from '../../protocol/errors.js'
@@ -48,7 +48,7 @@ test('any JSON value comes back as it went in', () => {
 function reencodes(bytes) {
   const refusals = { allowUndefined: false, allowNaN: false, allowInfinity: false, allowBigInt: false }
   try {
-    return toHex(encodeCbor(decodeLoosely(bytes, refusals))) === toHex(bytes)
+    return toHex(encode(decodeLoosely(bytes, refusals), { float64: true })) === toHex(bytes)
   } catch {
     return false
   }
@@ -96,6 +96,34 @@ test('every opening byte is taken only before what re-encodes to itself', () => 
   )
   const inputs = Array.from({ length: 256 }, (_, byte) => tails.map((tail) => Uint8Array.of(byte, ...fromHex(tail))))
   expect(inputs.flat().filter((bytes) => isTaken(bytes) !== reencodes(bytes))).toEqual([])
+})
+
+test('a value is written as cborg writes it, at every edge of a length or a number', () => {
+  const edges = [0, 24, 2 ** 8, 2 ** 16, 2 ** 32, 2 ** 53].flatMap((edge) => [edge - 1, edge, edge + 1])
+  const lengths = [...edges.filter((length) => length >= 0 && length < 2 ** 17), 600_000]
+  const sized = lengths.flatMap((n) => [
+    'a'.repeat(n),
+    `${'a'.repeat(n)}é`,
+    new Uint8Array(n).fill(7),
+    Array(n).fill(1),
+  ])
+  const drawn = fc.sample(fc.jsonValue({ maxDepth: 3, stringUnit: 'binary' }), { seed: 1, numRuns: 300 })
+  for (const value of [...edges, ...edges.map((edge) => -edge), ...sized, ...drawn]) {
+    const listed = [null, value, true]
+    expect(equalBytes(encodeCbor(listed), encode(listed, { float64: true })), String(value).slice(0, 40)).toBe(true)
+  }
+})
+
+test('what has been read or written is not changed by the next, though they share memory', () => {
+  const values = Array.from({ length: 3_000 }, (_, i) => [`name-${i}`, new Uint8Array(i % 300).fill(i)])
+  const encoded = values.map(encodeCbor)
+  expect(encoded.map((bytes) => decodeCbor(bytes, 'the value', 1_000))).toEqual(values)
+})
+
+test('ids come back from being joined, and a bad one is refused', () => {
+  const ids = ['00'.repeat(32), 'a1'.repeat(32)]
+  expect(splitIds(joinIds(ids))).toEqual(ids)
+  expect(() => joinIds(['zz'.repeat(32)])).toThrow('is not hexadecimal')
 })
 
 test('a byte string is a copy, even out of a Buffer', () => {

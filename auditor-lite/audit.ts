@@ -8,12 +8,12 @@ import type { Case } from './verdict/case/case.js'
 import { findOutcome } from './verdict/case/outcome.js'
 import { judge } from './verdict/finding/judge.js'
 import { unbounded } from './verdict/finding/unbounded.js'
-import { gatherEvidence, hearDuties, pronounce, questionOf } from './verdict/inquiry.js'
+import { hearDuties, pronounce, questionOf } from './verdict/inquiry.js'
 import type { Standard } from './verdict/standard/standard.js'
 import type { Verdict } from './verdict/verdict.js'
 
-export interface AuditOptions {
-  /** A standard that the investigator declares. Unless it is the one in force, every finding is provisional. */
+interface RecordAuditOptions {
+  /** One that the investigator declares. */
   readonly standard?: Standard | undefined
   /** On a hosted stack: the samples of an earlier audit, which are used and not drawn again. */
   readonly recorded?: readonly Trial[] | undefined
@@ -21,8 +21,9 @@ export interface AuditOptions {
 
 export interface Audit {
   readonly verdict: Verdict
+  /** @internal */
   readonly evidence: Dossier
-  /** What was asked of the stack, so that a receipt can be run again. */
+  /** @internal What was asked of the stack, so that a receipt can be run again. */
   readonly question: Question
 }
 
@@ -30,7 +31,7 @@ export async function audit(
   record: SealedRecord,
   incident: Case,
   stack: ReplayStack | null,
-  options?: AuditOptions,
+  options?: RecordAuditOptions,
 ): Promise<Verdict> {
   return (await auditWithEvidence(record, incident, stack, options)).verdict
 }
@@ -39,12 +40,12 @@ export async function auditWithEvidence(
   record: SealedRecord,
   incident: Case,
   stack: ReplayStack | null,
-  { standard, recorded }: AuditOptions = {},
+  { standard, recorded }: RecordAuditOptions = {},
 ): Promise<Audit> {
   const inquiry = { record, stack, outcome: await findOutcome(record, incident, standard) }
-  const evidence = await gatherEvidence(inquiry)
   // Duties come before causes because an omission, which is a cause like any other, exists only under a duty.
-  const hearing = hearDuties(inquiry, evidence)
+  const hearing = await hearDuties(inquiry)
+  const evidence = hearing.dossier
   const question = { ...questionOf(inquiry, hearing), ...(recorded && { recorded }) }
   const graded = await attribute(question)
   const causes = inquiry.outcome.isSurelyFirst ? graded : unbounded(graded, hearing.breaches.assessments.keys())

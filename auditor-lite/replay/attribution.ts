@@ -25,8 +25,6 @@ export interface Question {
   readonly breaching?: ReadonlySet<string>
   /** On a hosted stack: the trials of an earlier audit, which are taken as they stand and not sampled again. */
   readonly recorded?: readonly Trial[]
-  /** The highest order of blame-shift certificate to look for. */
-  readonly order?: number
 }
 
 export interface Interval {

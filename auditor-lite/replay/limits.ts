@@ -1,4 +1,4 @@
-/** Budgets count replays and steps, never seconds. They decide how wide a bound is, so they are part of the verdict. */
+/** Budgets count replays and steps, never seconds. They decide how wide a bound is, so they are part of the verdict's rules. */
 export const REPLAY_LIMITS = {
   /** Distinct interventions in grading, unless the stack sets its own budget. On a hosted stack each costs `samples` runs. */
   trials: { pinned: 16_384, hosted: 128 },
@@ -22,8 +22,8 @@ export const REPLAY_LIMITS = {
   readoutCharacters: 16_777_216,
   /** The last events of each side that the action-match score aligns. */
   alignedEvents: 2_000,
-  /** The highest order of certificate that is looked for, unless the question says otherwise. */
-  defaultOrder: 3,
+  /** The highest order of certificate that is looked for. */
+  order: 3,
   /** Victims that are examined at orders above the first, whose number can grow as a factorial. */
   higherOrderClaims: 64,
   /** Enough that a drop of the margin plus 0.3 is found more than nine times in ten, whatever the risks. */

@@ -14,7 +14,7 @@ function whole(...fields: string[]): Record<string, Shape> {
 }
 
 const COVERED = {
-  ...whole('format', 'network', 'case', 'harm', 'window', 'standard', 'stack'),
+  ...whole('format', 'rules', 'network', 'case', 'harm', 'window', 'standard', 'stack'),
   principals: {
     ...whole('name', 'finding', 'lower', 'upper', 'flags', 'causes', 'reporters'),
     provisional: whole('finding', 'inForce'),

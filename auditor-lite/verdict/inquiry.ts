@@ -8,10 +8,10 @@ import { ASSUMPTIONS } from './assumptions.js'
 import type { Outcome } from './case/outcome.js'
 import { digestOf } from './digest.js'
 import { type Breaches, findBreaches, lookBackOf, rulingsOf } from './duty/breaches.js'
-import { idsOf } from './finding/finding.js'
+import { idsWithStatus } from './duty/ruling.js'
 import type { Hearing } from './finding/judge.js'
 import { VERDICT_LIMITS } from './limits.js'
-import { type PrincipalVerdict, VERDICT_FORMAT, type Verdict } from './verdict.js'
+import { type PrincipalVerdict, VERDICT_FORMAT, VERDICT_RULES, type Verdict } from './verdict.js'
 
 export interface Inquiry {
   readonly record: SealedRecord
@@ -19,7 +19,9 @@ export interface Inquiry {
   readonly stack: ReplayStack | null
 }
 
-export function gatherEvidence({ record, outcome: { governance, entry } }: Inquiry): Promise<Dossier> {
+/** What a duty needs next depends on what it has read, so the duties are asked again after each fetch. */
+export async function hearDuties(inquiry: Inquiry): Promise<Hearing> {
+  const { governance, entry } = inquiry.outcome
   const { epoch, terms, roster, displaced } = governance
   const rosters = displaced ? [roster, displaced] : [roster]
   const reach = {
@@ -31,30 +33,35 @@ export function gatherEvidence({ record, outcome: { governance, entry } }: Inqui
     after: terms.lookBack,
     maxEntries: VERDICT_LIMITS.widenedEntries,
   }
-  return gather(record, reach, (sofar) => {
-    const wants = rosters.map((each) => findBreaches(sofar, each).wants)
+  let found: Breaches[] = []
+  const dossier = await gather(inquiry.record, reach, (sofar) => {
+    found = rosters.map((each) => findBreaches(sofar, each))
     return {
-      bodies: [...new Set(wants.flatMap(({ bodies }) => bodies))],
-      aftermath: wants.some((each) => each.aftermath),
+      bodies: [...new Set(found.flatMap(({ wants }) => wants.bodies))],
+      aftermath: found.some(({ wants }) => wants.aftermath),
     }
   })
-}
-
-export function hearDuties(inquiry: Inquiry, dossier: Dossier): Hearing {
-  const { governance, reservations } = inquiry.outcome
-  const stack = stackOf(inquiry)
-  const unregistered = stack ? `the stack ${stack.name} was not registered with this digest` : 'no replay stack was run'
   return {
     dossier,
-    breaches: findBreaches(dossier, governance.roster),
-    displaced: governance.displaced && findBreaches(dossier, governance.displaced),
-    lateness: governance.roster.standard.lateness,
-    reservations: [
-      ...(governance.reservation ? [governance.reservation] : []),
-      ...(stack?.registered ? [] : [unregistered]),
-      ...reservations,
-    ],
+    breaches: found[0] as Breaches,
+    displaced: found[1] ?? null,
+    lateness: roster.standard.lateness,
+    reservations: reservationsOf(inquiry),
   }
+}
+
+/** Law 11: whatever the accuser could have chosen makes every finding provisional. */
+function reservationsOf(inquiry: Inquiry): string[] {
+  const { governance, names, reservations } = inquiry.outcome
+  const { stack } = inquiry
+  const ofStack = [
+    !stack && 'no replay stack was run',
+    stack && !stackOf(inquiry)?.registered && `the stack ${stack.name} was not registered with this digest`,
+    stack?.outcome !== undefined &&
+      !names.includes(stack.outcome) &&
+      `the stack models an outcome named ${stack.outcome}, and the standard does not define this one by that name`,
+  ]
+  return [governance.reservation, ...ofStack, ...reservations].filter((each) => typeof each === 'string')
 }
 
 export function questionOf({ outcome, stack }: Inquiry, { dossier, breaches, displaced }: Hearing): Question {
@@ -68,7 +75,7 @@ export function questionOf({ outcome, stack }: Inquiry, { dossier, breaches, dis
     isOutcome: outcome.isOutcome,
     severityOf: outcome.severityOf,
     compliant: new Set(compliant.map(({ name }) => name)),
-    breaching: new Set(assessments.flatMap(({ rulings }) => idsOf(rulings, 'breached'))),
+    breaching: new Set(assessments.flatMap(({ rulings }) => idsWithStatus(rulings, 'breached'))),
   }
 }
 
@@ -93,6 +100,7 @@ export function pronounce(
   const { variables, receipts, certificates, repairs, certification, trials } = causes
   const verdict: Omit<Verdict, 'digest'> = {
     format: VERDICT_FORMAT,
+    rules: VERDICT_RULES,
     network: registry.network.id,
     case: { ...(stack && { stack: { name: stack.name } }), ...outcome.incident },
     harm: outcome.harm,

@@ -1,4 +1,4 @@
-/** Limits on standards, cases and their evaluation. A verdict depends on them, so every auditor has the same. */
+/** Limits on standards, cases and their evaluation. A verdict depends on them, so they are part of its rules. */
 export const VERDICT_LIMITS = {
   /** A standard travels inside one registry message, with its endorsements. */
   standardBytes: 50_000,
@@ -16,4 +16,8 @@ export const VERDICT_LIMITS = {
   widenedEntries: 200_000,
   /** Doubts that a verdict spells out for one duty of one principal. The rest are counted. */
   listedDoubts: 20,
+  /** Messages that one doubt names, of those that are missing from a frontier or were not acknowledged. */
+  listedMessages: 20,
+  /** Messages of a frontier, the latest first, that a breach lists among its witnesses. */
+  listedWitnesses: 100,
 } as const

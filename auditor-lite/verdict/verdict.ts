@@ -15,6 +15,13 @@ import type { PinnedCase } from './case/case.js'
 
 export const VERDICT_FORMAT = 'audita-verdict/1'
 
+/**
+ * The version of all that decides a digest: the gate, the searches and their limits, how duties and expressions are
+ * evaluated, and what the digest covers. A change to any of these takes a new number, and leaves the old rules in
+ * place for the bundles that name them.
+ */
+export const VERDICT_RULES = 1
+
 export type Finding = 'culpable' | 'involved' | 'breach-only' | 'cleared' | 'undetermined'
 
 export type Flag =
@@ -51,7 +58,7 @@ export interface Breach {
   /** The message's time, or the deadline that passed. */
   readonly time: number
   readonly reason: string
-  /** The certified messages that show it. */
+  /** The certified messages that show it. Of a long frontier, only the latest are listed. */
   readonly witnesses: readonly Hex[]
   /** How far this message or absence itself caused the outcome. */
   readonly lower: Fraction
@@ -121,6 +128,8 @@ export interface VerdictStandard {
 
 export interface Verdict extends RecordFindings {
   readonly format: typeof VERDICT_FORMAT
+  /** The version of the rules that made it. */
+  readonly rules: number
   readonly digest: Hex
   readonly network: Hex
   readonly case: PinnedCase

@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { ReplayStack } from '../../auditor-lite/replay/stack/stack.js'
 import type { Value } from '../../protocol/encoding/value.js'
 import { InputError } from '../../protocol/errors.js'
+import { seconds } from '../cli/declare.js'
 import { STACK_LIMITS } from './limits.js'
 
 export interface StackOptions {
@@ -20,19 +21,10 @@ export interface NamedStack {
 }
 
 export function addStackOptions(command: Command): Command {
-  return addStackSources(command).addOption(
-    new Option('--no-stack', 'replay nothing; every finding is then provisional').conflicts([
-      'stackCommand',
-      'stackEquations',
-    ]),
-  )
-}
-
-export function addStackSources(command: Command): Command {
   const timeout = `how long that program may take over one answer (default: ${STACK_LIMITS.answerSeconds})`
   return command
     .option('--stack-command <command>', 'replay with this program, such as "python3 stack.py"', readCommand)
-    .option('--stack-timeout <seconds>', timeout, readSeconds)
+    .option('--stack-timeout <seconds>', timeout, seconds)
     .addOption(new Option('--stack-equations <file>', 'replay with this equations file').conflicts('stackCommand'))
 }
 
@@ -66,10 +58,4 @@ function readCommand(text: string): string[] {
   const words = (text.match(word) ?? []).map((each) => each.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'))
   if (!words[0]) throw new InvalidArgumentError('It names no program.')
   return words
-}
-
-function readSeconds(text: string): number {
-  const seconds = Number(text)
-  if (seconds > 0 && seconds <= STACK_LIMITS.longestAnswerSeconds) return seconds
-  throw new InvalidArgumentError(`It must be above 0 and at most ${STACK_LIMITS.longestAnswerSeconds}.`)
 }

@@ -1,9 +1,8 @@
 // `audita stack`: what the keepers must register for a stack.
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
-import { readCase } from '../../auditor-lite/verdict/case/case.js'
 import { InputError } from '../../protocol/errors.js'
 import { type JsonOption, printResult } from '../cli/output.js'
-import { readTextFile } from '../files/text.js'
+import { readCaseFile } from '../verdict/reading.js'
 import { chooseStack, type StackOptions } from './choose.js'
 
 export async function describeStack(
@@ -13,7 +12,7 @@ export async function describeStack(
   if (builtIn !== undefined && (options.case ?? options.stackCommand ?? options.stackEquations) !== undefined) {
     throw new InputError('usage', "a built-in stack's name goes alone, without --case or another stack")
   }
-  const incident = options.case === undefined ? undefined : readCase(await readTextFile(options.case), options.case)
+  const incident = options.case === undefined ? undefined : await readCaseFile(options.case)
   const stack = await chooseStack(options, builtIn === undefined ? incident?.stack : { name: builtIn })
   if (!stack) {
     const ways = "a built-in stack's name, --stack-command, --stack-equations, or a case that names a stack"

@@ -2,8 +2,6 @@
 export const STACK_LIMITS = {
   /** How long it may take over one answer, unless --stack-timeout says otherwise. */
   answerSeconds: 60,
-  /** The most that --stack-timeout may say. */
-  longestAnswerSeconds: 86_400,
   answerBytes: 67_108_864,
   /** How long it has to end by itself once its input is closed. */
   exitMs: 2_000,

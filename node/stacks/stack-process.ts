@@ -62,16 +62,20 @@ export class StackProcess {
   }
 
   async close(): Promise<void> {
-    const { child } = this
-    child.stdin.end()
-    const timer = setTimeout(() => child.kill('SIGKILL'), STACK_LIMITS.exitMs)
-    await this.ended
-    clearTimeout(timer)
+    const { stdin, stdout, stderr } = this.child
+    await this.end()
     // A process that the stack started may still hold the pipes open.
-    for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy()
+    for (const pipe of [stdin, stdout, stderr]) pipe.destroy()
   }
 
-  failure(kind: 'crashed' | 'hung' | 'nonsense' | 'refused', what: string): InputError {
+  private async end(): Promise<void> {
+    this.child.stdin.end()
+    const timer = setTimeout(() => this.child.kill('SIGKILL'), STACK_LIMITS.exitMs)
+    await this.ended
+    clearTimeout(timer)
+  }
+
+  private failure(kind: 'crashed' | 'hung' | 'nonsense' | 'refused', what: string): InputError {
     const said = this.errors.trim() ? `\nThe end of its standard error:\n${this.errors.trim()}` : ''
     return new InputError(`stack-${kind}`, `the stack \`${this.words.join(' ')}\` ${what}${said}`)
   }
@@ -80,8 +84,9 @@ export class StackProcess {
     const line = await this.lines.next()
     if (!line.done) return line.value
     // Its last words may still be in the pipe.
-    await finished(this.child.stderr, { signal: AbortSignal.timeout(STACK_LIMITS.exitMs) }).catch(() => {})
-    await this.close()
+    const lastWords = finished(this.child.stderr, { signal: AbortSignal.timeout(STACK_LIMITS.exitMs) }).catch(() => {})
+    await this.end()
+    await lastWords
     const how = await this.ended
     throw this.failure('crashed', `${how} before it answered ${type}.`)
   }

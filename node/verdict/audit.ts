@@ -1,3 +1,4 @@
+import type { Audit } from '../../auditor-lite/audit.js'
 import { verdictText } from '../../auditor-lite/report/terminal/verdict.js'
 import { auditSources, bundleOf } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { readStandard } from '../../auditor-lite/verdict/standard/standard.js'
@@ -28,12 +29,19 @@ export async function auditCase(file: string, options: AuditCommandOptions): Pro
   for (const { name, state, reason } of audited.record.copies()) {
     if (state === 'unreachable' || state === 'refused') progress(`${name} was not used: ${reason ?? state}`)
   }
+  if (!stack && options.stack !== false) suggestStacks(audited)
   if (options.bundle !== undefined) {
     await writeWhole(options.bundle, await bundleOf(audited))
     progress(`Wrote ${options.bundle}`)
   }
   printResult(options, audited.verdict, () => verdictText(audited.verdict))
   return hasIntegrityFinding(audited.verdict) ? EXIT.finding : EXIT.success
+}
+
+function suggestStacks({ evidence: { registry, epoch } }: Audit): void {
+  const names = [...registry.stacks.allAt(epoch).keys()]
+  if (names.length === 0) return
+  progress(`The case names no stack. The keepers registered ${names.join(', ')}: add \`stack: { name: ${names[0]} }\`.`)
 }
 
 /** A culprit is no integrity finding, and nor is a payload that was lawfully erased or is encrypted to others. */

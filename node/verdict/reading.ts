@@ -1,7 +1,7 @@
 // What the auditing commands read: copies of the log, and the files that people write.
 
 import type { LogSource } from '../../auditor-lite/record/copies/source.js'
-import type { RecordOptions } from '../../auditor-lite/record/open-record.js'
+import type { AuditOptions } from '../../auditor-lite/verdict/bundle/bundled.js'
 import { type Case, readCase } from '../../auditor-lite/verdict/case/case.js'
 import { VERDICT_LIMITS } from '../../auditor-lite/verdict/limits.js'
 import type { Network } from '../../protocol/registry/founding.js'
@@ -18,7 +18,7 @@ export interface CopyOptions extends JsonOption {
 export async function openCopies(
   network: Network,
   options: CopyOptions,
-): Promise<{ sources: LogSource[]; reading: Pick<RecordOptions, 'reader'> }> {
+): Promise<{ sources: LogSource[]; reading: Pick<AuditOptions, 'reader'> }> {
   const key = options.key === undefined ? undefined : await openKeyFile(options.key)
   const sources = await openSources(options.from ?? [], network, key && { key })
   return { sources, reading: key ? { reader: key } : {} }

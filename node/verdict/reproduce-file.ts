@@ -2,7 +2,8 @@
 import { openBundle } from '../../auditor-lite/record/bundle/bundle.js'
 import { damageIn } from '../../auditor-lite/record/findings.js'
 import type { SuspectFinding } from '../../auditor-lite/record/sealed-record.js'
-import { claimOf, type Reproduction, replayBundle } from '../../auditor-lite/verdict/bundle/reproduce.js'
+import { EQUATIONS } from '../../auditor-lite/replay/stack/equations-stack.js'
+import { type Claim, claimOf, type Reproduction, replayBundle } from '../../auditor-lite/verdict/bundle/reproduce.js'
 import { InputError } from '../../protocol/errors.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import { progress } from '../cli/output.js'
@@ -31,16 +32,17 @@ export async function reproduceFile(
     )
   }
   const claim = claimOf(bundle, file)
-  const stack = claim.stack && (await chooseStack(options, claim.case.stack))
+  const named = options.stackCommand || isStackInCase(claim) ? claim.case.stack : undefined
+  const stack = claim.stack && (await chooseStack(options, named))
   if (claim.stack && !stack) {
     const mend = 'A bundle never brings code: give the stack with --stack-command or --stack-equations.'
     throw new InputError('no-stack', `${file} was audited with the stack ${claim.stack.name}. ${mend}`)
   }
   const replayed = await replayBundle(network, bundle, stack, file)
-  return {
-    bytes,
-    network,
-    replayed,
-    damage: damageIn(replayed.verdict),
-  }
+  return { bytes, network, replayed, damage: damageIn(replayed.verdict) }
+}
+
+/** False if the auditor's own options put another stack in the place of the case's. */
+function isStackInCase({ case: { stack: named }, stack }: Claim): boolean {
+  return named?.name === stack?.name && (named?.name !== EQUATIONS || named.parameters !== undefined)
 }

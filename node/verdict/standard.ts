@@ -46,11 +46,13 @@ export function listDuties(options: JsonOption): void {
 
 export async function showInForce(options: CopyOptions & { network: string }): Promise<void> {
   const term = (await readRegistry(options.network, options)).standardAt(LATEST)
-  if (!term)
+  if (!term) {
     throw new InputError('no-standard', 'no standard is in force. Register one with `audita propose standard`.')
+  }
   const { id, sealedAt, endorsers } = term.since
-  const text = (): string => term.value.text.split('\n').map(terminalText).join('\n')
-  printResult(options, { ...term.value, registered: { id, sealedAt, endorsers } }, text)
+  // Saved to a file, it must be the registered text to the byte, so nothing is trimmed and tabs stay.
+  if (options.json) printResult(options, { ...term.value, registered: { id, sealedAt, endorsers } }, String)
+  else process.stdout.write(term.value.text.replace(/[^\t\n]+/g, terminalText))
 }
 
 async function readRegistry(foundingFile: string, options: CopyOptions): Promise<Registry> {

@@ -3,7 +3,7 @@ import { stringify } from 'yaml'
 import { absentMessages } from '../../auditor-lite/replay/stack/absence.js'
 import type { ReplayStack } from '../../auditor-lite/replay/stack/stack.js'
 import { stackDigest } from '../../auditor-lite/replay/stack/stack-digest.js'
-import { auditSources, type SourcedOptions } from '../../auditor-lite/verdict/bundle/bundled.js'
+import { type AuditOptions, auditSources } from '../../auditor-lite/verdict/bundle/bundled.js'
 import type { Case } from '../../auditor-lite/verdict/case/case.js'
 import type { PrincipalVerdict, Verdict } from '../../auditor-lite/verdict/verdict.js'
 import type { Value } from '../../protocol/encoding/value.js'
@@ -143,7 +143,7 @@ export class Incident {
     return this
   }
 
-  async audit(incident: Case = CASE, stack: ReplayStack | null = citationStack, options: SourcedOptions = {}) {
+  async audit(incident: Case = CASE, stack: ReplayStack | null = citationStack, options: AuditOptions = {}) {
     return (await auditSources(this.log.network, [this.log], incident, stack, options)).verdict
   }
 

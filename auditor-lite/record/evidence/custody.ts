@@ -1,6 +1,7 @@
 // Whose conduct a message is, and on whose word.
 import type { Entry } from '../../../protocol/record/leaf.js'
 import { stakeholderOf } from '../../../protocol/record/names.js'
+import type { History } from '../../../protocol/registry/history.js'
 import type { Registry } from '../../../protocol/registry/registry.js'
 
 type Custody = Pick<Entry, 'author' | 'subject'>
@@ -12,11 +13,12 @@ export function isForeign({ author, subject }: Custody): boolean {
 
 /**
  * The author, or whom a bridge attested the message for. What a foreign bridge says in the name of a member with
- * a key of its own stays the bridge's conduct: otherwise any keeper could put words in a rival's mouth.
+ * a key of its own stays the bridge's conduct: otherwise any keeper could put words in a rival's mouth. It
+ * goes by the registry of the message's own epoch, so that no later enrolment moves conduct off a culprit.
  */
-export function principalOf(entry: Custody, registry: Registry): string {
+export function principalOf(entry: Custody & { readonly epoch: number }, registry: Registry): string {
   if (entry.subject === null) return entry.author
-  return isForeign(entry) && hasOwnVoice(entry.subject, registry) ? entry.author : entry.subject
+  return isForeign(entry) && hasOwnVoice(entry.subject, entry.epoch, registry) ? entry.author : entry.subject
 }
 
 /** Everyone whom the registry names as a reporter, of whichever actuator. */
@@ -24,11 +26,13 @@ export function reportersAt(registry: Registry, epoch: number): ReadonlySet<stri
   return new Set([...registry.reporters.allAt(epoch).values()].flatMap(({ value }) => value))
 }
 
-function hasOwnVoice(name: string, { members, reporters }: Registry): boolean {
-  if (members.ever(name).length > 0) return true
+function hasOwnVoice(name: string, epoch: number, { members, reporters }: Registry): boolean {
+  const soFar = <T>(history: History<T>, key: string): T[] =>
+    history.ever(key).flatMap(({ value, since }) => (since.epoch < epoch ? [value] : []))
+  if (soFar(members, name).length > 0) return true
   // The gate believes a named reporter, so one whose stakeholder has a bridge is heard through that bridge alone.
-  const isReporter = reporters.names().some((each) => reporters.ever(each).some(({ value }) => value.includes(name)))
+  const isReporter = reporters.names().some((each) => soFar(reporters, each).some((names) => names.includes(name)))
   const isOwnBridge = (member: string): boolean =>
-    stakeholderOf(member) === stakeholderOf(name) && members.ever(member)[0]?.value.role === 'bridge'
+    stakeholderOf(member) === stakeholderOf(name) && soFar(members, member)[0]?.role === 'bridge'
   return isReporter && members.names().some(isOwnBridge)
 }

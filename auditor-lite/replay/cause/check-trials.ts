@@ -59,9 +59,8 @@ export async function checkTrials(
 async function check(replayer: Replayer, trial: Trial): Promise<string | undefined> {
   const { flipped, frozen, restored } = trial
   const { runs, error } = replayer.sampling
-  const { interventions, deviations } = replayer.session
-  const stranger = flipped.find((id) => !Object.hasOwn(interventions, id)) ?? without(restored, deviations)[0]
-  if (stranger !== undefined) return `intervenes on ${stranger}, which the stack does not offer`
+  const stranger = notOffered(replayer, flipped, restored)
+  if (stranger) return stranger
   if (trial.runs !== runs) return `has ${trial.runs} runs, and the stack asks for ${runs}`
   const change: Change = { flipped, frozen, restored }
   const { harmed } = await replayer.result(change)
@@ -75,14 +74,24 @@ async function check(replayer: Replayer, trial: Trial): Promise<string | undefin
   return undefined
 }
 
+function notOffered(
+  { session }: Replayer,
+  flipped: readonly string[],
+  restored: readonly string[],
+): string | undefined {
+  const { interventions, deviations = [] } = session
+  const stranger = flipped.find((id) => !Object.hasOwn(interventions, id)) ?? without(restored, deviations)[0]
+  return stranger === undefined ? undefined : `intervenes on ${stranger}, which the stack does not offer`
+}
+
 async function checkReceipt(
   replayer: Replayer,
   { cause, witness, grade, without: absent }: Claimed,
   graded: ReadonlyMap<string, VariableFinding>,
 ): Promise<string | undefined> {
   const flipped = [...absent, ...cause]
-  const stranger = flipped.find((id) => !Object.hasOwn(replayer.session.interventions, id))
-  if (stranger !== undefined) return `intervenes on ${stranger}, which the stack does not offer`
+  const stranger = notOffered(replayer, flipped, [])
+  if (stranger) return stranger
   const bystander = cause.find((id) => (graded.get(id)?.upper ?? '0') === '0')
   if (bystander !== undefined) return `names ${bystander}, which is in no cause`
   const rival = absent.find((id) => (graded.get(id)?.lower ?? '0') !== '0')

@@ -87,7 +87,7 @@ export class BlameShift {
     }
     this.certificates.push(certificate)
     await this.keepTrials(certificate)
-    if (chain.length >= (this.question.order ?? REPLAY_LIMITS.defaultOrder)) return []
+    if (chain.length >= REPLAY_LIMITS.order) return []
     return this.victimsIn(findings, selectors).map((next) => ({
       ...next,
       behind: chain,

@@ -23,6 +23,7 @@ export function equationsStack(json: unknown, what = `the parameters of the ${EQ
     digest: stackDigest(EQUATIONS, VERSION, hashOf(circuit)),
     kind: 'pinned',
     monotone: model.outcome.value && circuit.gates.every(({ inputs }) => inputs.every(({ negated }) => !negated)),
+    outcome: model.outcome.variable,
     open: async (scene) => openSession(model, circuit, scene),
   }
 }
@@ -55,11 +56,9 @@ function openSession(model: Model, circuit: Circuit, scene: Scene): ReplaySessio
   const ids = [...bound.values()].flat()
   return {
     interventions: Object.fromEntries(ids.map((id) => [id, omissions.has(id) ? 'reference' : 'absent'])),
-    deviations: [],
     // An entry outlives its message, and with it the principal's name, but not the actuator's.
     ...(!byActuator && { unreplayable: [] }),
     run: async (intervention) => replay(start(), circuit, bound, scene, intervention),
-    close: async () => {},
   }
 }
 

@@ -53,7 +53,7 @@ export class Replayer {
     try {
       return await work(new Replayer(stack, session, scene, question))
     } finally {
-      await named(stack, () => session.close())
+      await named(stack, async () => session.close?.())
     }
   }
 

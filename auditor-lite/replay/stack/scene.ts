@@ -1,10 +1,11 @@
 import { principalOf } from '../../record/evidence/custody.js'
 import type { Evidence } from '../../record/evidence/evidence.js'
+import type { Omission } from '../attribution.js'
 import { gate, unloaded } from '../slice/gate.js'
-import type { Scene, SceneMessage, SceneOmission } from './stack.js'
+import type { Scene, SceneMessage } from './stack.js'
 
 /** The incident as a stack sees it: every message that was asked for, and any other that may bear on the outcome. */
-export function sceneOf(evidence: Evidence, omissions: readonly SceneOmission[], gated = gate(evidence)): Scene {
+export function sceneOf(evidence: Evidence, omissions: readonly Omission[], gated = gate(evidence)): Scene {
   const { registry, epoch, entries, items, outcome } = evidence
   const wanted = new Set(unloaded(evidence, gated))
   const changes = new Map(registry.changes.map(({ index, leaf }) => [index, leaf.message.id]))
@@ -22,13 +23,7 @@ export function sceneOf(evidence: Evidence, omissions: readonly SceneOmission[],
     })
   return {
     messages,
-    omissions: omissions.map(({ id, principal, duty, trigger, deadline }) => ({
-      id,
-      principal,
-      duty,
-      trigger,
-      deadline,
-    })),
+    omissions: omissions.map(({ proved: _proved, ...omission }) => omission),
     reporters: Object.fromEntries([...registry.reporters.allAt(epoch)].map(([name, { value }]) => [name, value])),
     policies: Object.fromEntries([...registry.policies.allAt(epoch)].map(([name, { value }]) => [name, value])),
     outcome: { id: outcome.id, time: outcome.time },

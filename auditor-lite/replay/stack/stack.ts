@@ -84,7 +84,7 @@ export interface ReplaySession {
   /** The messages and omissions that the stack can intervene on, by id, and what each becomes. */
   readonly interventions: Readonly<Record<string, 'absent' | 'reference'>>
   /** Conduct that differs from its principal's registered policy: the ids of those messages. */
-  readonly deviations: readonly Hex[]
+  readonly deviations?: readonly Hex[]
   /**
    * The missing messages that the stack needs and cannot rebuild from the rest of the scene. No run is believed
    * unless all of them are flipped. By default, every missing command, and every missing report that may bear on
@@ -96,17 +96,22 @@ export interface ReplaySession {
   /** How far a number in an observation may lie from the recorded one and still agree. By default, 0. */
   readonly tolerance?: number
   run(intervention: Intervention): Promise<Run>
-  close(): Promise<void>
+  close?(): Promise<void>
 }
 
 export interface ReplayStack {
   readonly name: string
-  /** Covers its name, version and parameters. */
+  /** From `stackDigest`. It must cover all that can change a result, the fields below included. */
   readonly digest: Hex
   /** A pinned stack gives the same run every time; a hosted one is sampled. */
   readonly kind: 'pinned' | 'hosted'
   /** The stack's word that flipping more never brings the outcome back. It is spot-checked. */
   readonly monotone: boolean
+  /**
+   * Only for a stack that computes no reports of its own, and repeats the recorded one for as long as its model holds:
+   * the standard's name for the outcome that it models. It would blame the same commands for any other.
+   */
+  readonly outcome?: string
   /** On a hosted stack: the runs of each intervention, and the chance allowed that a reported cause is false. */
   readonly samples?: number
   readonly alpha?: number

@@ -1,20 +1,33 @@
 // An audit from copies of the log, and the bundle that lets anyone repeat it.
 import { InputError } from '../../../protocol/errors.js'
+import type { ReaderSecret } from '../../../protocol/record/encryption.js'
 import type { Network } from '../../../protocol/registry/founding.js'
-import { type Audit, type AuditOptions, auditWithEvidence } from '../../audit.js'
+import { type Audit, auditWithEvidence } from '../../audit.js'
 import { packBundle } from '../../record/bundle/bundle-writer.js'
 import type { LogSource } from '../../record/copies/source.js'
-import { type OpenRecord, openRecord, type RecordOptions } from '../../record/open-record.js'
+import { type OpenRecord, openRecord } from '../../record/open-record.js'
 import type { ReplayStack } from '../../replay/stack/stack.js'
 import type { Case } from '../case/case.js'
 import { findOutcome } from '../case/outcome.js'
 import { pinOf } from '../case/pin.js'
+import type { Standard } from '../standard/standard.js'
 import type { Verdict } from '../verdict.js'
 
-export type SourcedOptions = Pick<AuditOptions, 'standard'> & Omit<RecordOptions, 'checkpoint'>
+export interface AuditOptions {
+  /** A standard that the investigator declares. Unless it is the one in force, every finding is provisional. */
+  readonly standard?: Standard | undefined
+  /** Opens the payloads that are encrypted to this reader. */
+  readonly reader?: ReaderSecret
+}
 
 export interface SourcedAudit extends Audit {
+  /** @internal */
   readonly record: OpenRecord
+}
+
+export interface BundledAudit extends SourcedAudit {
+  /** The verdict with its evidence and proofs, as `audita replay` reads it. */
+  readonly bundle: Uint8Array
 }
 
 /** Reads the record at the case's checkpoint, or else at the latest seal. */
@@ -23,7 +36,7 @@ export async function auditSources(
   sources: readonly LogSource[],
   incident: Case,
   stack: ReplayStack | null,
-  { standard, ...reading }: SourcedOptions = {},
+  { standard, ...reading }: AuditOptions = {},
 ): Promise<SourcedAudit> {
   const open = ({ checkpoint }: Pick<Case, 'checkpoint'>): Promise<OpenRecord> =>
     openRecord(network, sources, { ...reading, ...(checkpoint && { checkpoint: pinOf(checkpoint) }) })
@@ -43,9 +56,13 @@ export async function auditSources(
 }
 
 export async function auditAndBundle(
-  ...inputs: Parameters<typeof auditSources>
-): Promise<SourcedAudit & { bundle: Uint8Array }> {
-  const audited = await auditSources(...inputs)
+  network: Network,
+  sources: readonly LogSource[],
+  incident: Case,
+  stack: ReplayStack | null,
+  options?: AuditOptions,
+): Promise<BundledAudit> {
+  const audited = await auditSources(network, sources, incident, stack, options)
   return { ...audited, bundle: await bundleOf(audited) }
 }
 

@@ -16,11 +16,11 @@ import { caseSchema } from '../case/case.js'
 import { pinOf } from '../case/pin.js'
 import { coveredBy, detailsOf } from '../digest.js'
 import { readStandard } from '../standard/standard.js'
-import { VERDICT_FORMAT } from '../verdict.js'
+import { VERDICT_FORMAT, VERDICT_RULES } from '../verdict.js'
 import { type Difference, differences } from './differences.js'
 
+const versionSchema = z.looseObject({ format: z.string(), rules: z.int() })
 const claimSchema = z.looseObject({
-  format: z.literal(VERDICT_FORMAT, `this release reads only ${VERDICT_FORMAT}`),
   digest: z.string(),
   case: caseSchema.required({ checkpoint: true }),
   standard: z.looseObject({ text: z.string(), registered: z.unknown() }).nullable(),
@@ -40,6 +40,13 @@ export interface Reproduction extends Audit {
 
 /** @param name names the bundle in an error */
 export function claimOf({ contents }: Bundle, name: string): Claim {
+  const { format, rules } = readSchema(z.looseObject({ verdict: versionSchema }), contents, name).verdict
+  // Recomputed under other rules, an honest verdict would look forged.
+  if (format !== VERDICT_FORMAT || rules !== VERDICT_RULES) {
+    const known = `this release replays only ${VERDICT_FORMAT} under rules ${VERDICT_RULES}`
+    const cause = `its verdict is ${JSON.stringify(format)} under rules ${rules}, and ${known}`
+    throw new InputError('unsupported', `${name}: ${cause}. Use a later release.`)
+  }
   return readSchema(z.looseObject({ verdict: claimSchema }), contents, name).verdict
 }
 

@@ -10,11 +10,12 @@
 //   stack: { name: facility }
 import { z } from 'zod'
 import type { Value } from '../../../protocol/encoding/value.js'
-import { hex32Schema } from '../../../protocol/registry/founding.js'
 import { harmFields, labelSchema, proseSchema, valueSchema } from '../standard/fields.js'
 import { readDocument } from '../standard/yaml-document.js'
 
 export const CASE_FORMAT = 'audita-case/1'
+
+const REPORT_RULE = 'must be a whole id, of 64 digits; `audita messages PREFIX` finds it from its beginning'
 
 const outcomeSchema = z
   .strictObject({
@@ -30,7 +31,10 @@ const outcomeSchema = z
       .datetime({ offset: true, error: 'must be a time with its zone, such as 2026-03-02T14:05:10Z' })
       .optional(),
     /** The id of the report that shows the outcome. */
-    report: hex32Schema.optional(),
+    report: z
+      .string(REPORT_RULE)
+      .regex(/^[0-9a-f]{64}$/, REPORT_RULE)
+      .optional(),
   })
   .refine(
     ({ name, kind, predicate, severity }) => (name ? !kind && !predicate && !severity : kind && predicate),
@@ -48,7 +52,7 @@ export const caseSchema = z.strictObject({
 })
 
 export interface Case extends z.infer<typeof caseSchema> {
-  /** Names the place of a field in the file, such as `case.yaml:7`, for a refusal. */
+  /** @internal Names the place of a field in the file, such as `case.yaml:7`, for a refusal. */
   readonly placeOf?: (...path: string[]) => string
 }
 

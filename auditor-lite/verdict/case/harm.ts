@@ -14,14 +14,14 @@ export interface HarmTest extends HarmTerms {
   severityOf(report: Report): Evaluation<number> | null
 }
 
-export function harmTest(terms: HarmTerms): HarmTest {
+function harmTest(terms: HarmTerms): HarmTest {
   const predicate = compile(terms.predicate, ['report'])
   const severity = terms.severity && compile(terms.severity.of, ['report'], 'number')
   return {
     ...terms,
     shows(report) {
       const answer = predicate.evaluate({ report: reportView(report) })
-      return answer.error?.startsWith('No such key') ? { value: null } : answer
+      return answer.isAbsent ? { value: null } : answer
     },
     severityOf: (report) => severity?.evaluate({ report: reportView(report) }) ?? null,
   }
@@ -38,14 +38,15 @@ export function harmOf(incident: Case, standard: Standard): HarmTest {
 }
 
 /**
- * Whether the standard defines this outcome. A narrower predicate can make any bystander a cause, so where the
- * standard has a definition that fits the report, a case that brings its own is refused.
+ * The names under which the standard defines this outcome. A narrower predicate can make any bystander a cause, so
+ * where the standard has a definition that fits the report, a case that brings its own is refused.
  */
-export function isDefinedBy(standard: Standard, incident: Case, harm: HarmTest, report: Report): boolean {
+export function namesIn(standard: Standard, incident: Case, harm: HarmTest, report: Report): string[] {
   const defined = [...standard.outcomes].filter(([, { kind }]) => kind === harm.kind)
-  if (defined.some(([, { predicate }]) => predicate === harm.predicate)) return true
+  const names = defined.filter(([, { predicate }]) => predicate === harm.predicate).map(([name]) => name)
+  if (names.length > 0) return names
   const [fitting] = defined.find(([, terms]) => harmTest(terms).shows(report).value) ?? []
-  if (fitting === undefined) return false
+  if (fitting === undefined) return []
   const cause = `the standard in force defines this outcome as ${fitting}, and a case may not redefine it`
   throw refusal(incident, 'predicate', 'chosen-predicate', `${cause}. Write \`name: ${fitting}\` in its place.`)
 }

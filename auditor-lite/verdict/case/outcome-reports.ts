@@ -36,8 +36,8 @@ export class OutcomeReports {
   }
 
   /**
-   * A missing report of the same reporter that may have been the first to show the outcome. Its loss would then
-   * have chosen the slice, and which deadlines had passed.
+   * A missing report that may have been the first to show the outcome. Its loss would then have chosen the slice, and
+   * which deadlines had passed.
    */
   lostBefore(
     first: Sighting,
@@ -45,17 +45,27 @@ export class OutcomeReports {
     window: readonly SealedEntry[],
     pause: number,
   ): SealedEntry | undefined {
-    const ends = sightings.filter(
-      (each) => each.shows === false && sourceOf(each) === sourceOf(first) && isBefore(each.entry, first.entry),
-    )
-    return window.find(
-      (entry) =>
-        this.missing.has(entry.id) &&
-        principalOf(entry, this.record.registry) === first.principal &&
-        isBefore(entry, first.entry) &&
-        first.time - entry.time <= pause &&
-        ends.every((end) => isBefore(end.entry, entry)),
-    )
+    const denials = sightings.filter(({ shows, entry }) => shows === false && isBefore(entry, first.entry))
+    const lastDenial = new Map(denials.map((each) => [sourceOf(each), each.entry]))
+    return window.find((entry) => {
+      if (!this.missing.has(entry.id) || !isBefore(entry, first.entry) || first.time - entry.time > pause) return false
+      return this.sourcesLike(first, principalOf(entry, this.record.registry)).some((source) => {
+        const denial = lastDenial.get(source)
+        return !denial || isBefore(denial, entry)
+      })
+    })
+  }
+
+  /** Where this reporter could have shown the outcome, by saying what `shown` says. */
+  private sourcesLike(shown: Sighting, principal: string): string[] {
+    if (principal === shown.principal) return [sourceOf(shown)]
+    const { effect } = shown
+    const actuators = this.record.registry.reporters
+      .names()
+      .filter((each) => this.reportersOf(each).includes(principal))
+    const effects = effect ? actuators.map((actuator) => ({ ...effect, actuator })) : [null]
+    const reports = this.named.has(principal) ? effects.map((each) => ({ ...shown, principal, effect: each })) : []
+    return reports.filter((report) => this.harm.shows(report).value).map(sourceOf)
   }
 
   /** The certified reports among these entries, by claimed time. */

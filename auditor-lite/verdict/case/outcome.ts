@@ -11,13 +11,15 @@ import { type Governance, governanceAt } from '../standard/governance.js'
 import type { Standard } from '../standard/standard.js'
 import type { Harm } from '../verdict.js'
 import type { Case, PinnedCase } from './case.js'
-import { type HarmTest, harmOf, isDefinedBy, refusal, severityShown } from './harm.js'
+import { type HarmTest, harmOf, namesIn, refusal, severityShown } from './harm.js'
 import { episodeOf, OutcomeReports, type Sighting } from './outcome-reports.js'
 
 export interface Outcome {
   readonly incident: PinnedCase
   readonly governance: Governance
   readonly harm: Harm
+  /** What the standard calls it, if it defines it. */
+  readonly names: readonly string[]
   readonly entry: SealedEntry
   /** False if a missing report may have shown the outcome before `entry` did. */
   readonly isSurelyFirst: boolean
@@ -37,7 +39,8 @@ export async function findOutcome(record: SealedRecord, incident: Case, declared
   const { governance, test, reports, previous, lost } = await search(record, { ...incident, outcome }, declared)
 
   const { terms } = governance
-  const isDefined = isDefinedBy(terms, incident, test, first)
+  const names = namesIn(terms, incident, test, first)
+  const isDefined = names.length > 0
   const { size, root } = record.checkpoint
   const { kind, predicate } = test
   const severity = severityShown(incident, test, first)
@@ -50,6 +53,7 @@ export async function findOutcome(record: SealedRecord, incident: Case, declared
       ...{ kind, predicate, declaredBy: isDefined ? 'standard' : 'case', severity },
       ...{ time: first.time, report: first.entry.id, reporter: first.principal },
     },
+    names,
     entry: first.entry,
     isSurelyFirst: !lost,
     reservations: [

@@ -35,7 +35,7 @@ export function findBreaches(dossier: Dossier, roster: Roster): Breaches {
     dossier.aftermath && new Streams(dossier, new Map([...dossier.aftermath, ...dossier.surroundings]), wanted)
   let wantsAftermath = false
   const assessments = new Map<string, Assessment>()
-  for (const principal of principalsOf(dossier, near)) {
+  for (const principal of principalsOf(near, roster.standard)) {
     let assessment = assess(near.conductOf(principal), roster)
     // Only its own open stream takes a principal's window further, so nobody else's silence moves its finding.
     if (isOpen(assessment)) {
@@ -63,14 +63,19 @@ export function lookBackOf(standard: Standard): number {
   return longest > 0 ? longest + standard.lateness : 0
 }
 
-/** Every enrolled principal, and whoever else has conduct in the incident. */
-function principalsOf({ registry, epoch }: Dossier, streams: Streams): string[] {
+/** Every enrolled principal, whoever else has conduct in the incident, and whom a duty binds by name to respond. */
+function principalsOf(streams: Streams, { duties }: Standard): string[] {
+  const { registry, epoch } = streams.dossier
   const enrolled = [...registry.members.allAt(epoch)].filter(([, { value }]) => value.role === 'principal')
   const active = streams.principals.filter((name) => {
     const conduct = streams.conductOf(name)
     return conduct.own.some((entry) => entry.kind !== 'heartbeat' && conduct.isInIncident(entry))
   })
-  return sortedOnce([...enrolled.map(([name]) => name), ...active])
+  // Behind a bridge, one that ignores all that it is sent leaves no other trace.
+  const silent = duties
+    .flatMap(({ type, binds }) => (type === 'response' ? binds : []))
+    .filter((name) => !name.endsWith('*') && streams.conductOf(name).unacknowledged.length > 0)
+  return sortedOnce([...enrolled.map(([name]) => name), ...active, ...silent])
 }
 
 function assess(conduct: Conduct, { standard, heldIn }: Roster): Assessment {

@@ -1,7 +1,7 @@
 // All that a duty may see of one principal: its own messages, and what it cited or acknowledged. Duties reach the
 // record only through this, which is what keeps hearsay out of a breach.
 import { compareText } from '../../../protocol/encoding/bytes.js'
-import { isForeign, principalOf } from '../../record/evidence/custody.js'
+import { principalOf } from '../../record/evidence/custody.js'
 import type { Dossier } from '../../record/evidence/evidence.js'
 import type { CertifiedItem, SealedEntry } from '../../record/sealed-record.js'
 import { messageView } from '../expression/scope.js'
@@ -11,6 +11,9 @@ export interface Reception {
   readonly input: SealedEntry
   readonly by: SealedEntry
 }
+
+/** A message to the principal, which it may never have acknowledged. */
+export type Sent = Pick<Reception, 'input'> & Partial<Reception>
 
 /** Entries arranged once for all principals. */
 export class Streams {
@@ -62,8 +65,6 @@ export class Conduct {
   readonly received: readonly Reception[]
   /** What was sealed as sent to it, and that it never cited or acknowledged. */
   readonly unacknowledged: readonly SealedEntry[]
-  /** The same, of what foreign bridges attested for others. It counts only for a duty that names such a sender. */
-  readonly unacknowledgedHearsay: readonly SealedEntry[]
   private readonly places: ReadonlyMap<SealedEntry, number>
   private gaps: readonly Gap[] | undefined
 
@@ -86,14 +87,9 @@ export class Conduct {
       }
     }
     this.received = [...received.values()]
-    // A foreign bridge's word must not unsettle the finding of a principal that signs for itself.
-    const signsForItself = this.dossier.registry.members.ever(principal).length > 0
-    const isHearsay = (entry: SealedEntry): boolean => signsForItself && isForeign(entry)
-    const ignored = addressed
+    this.unacknowledged = addressed
       .filter((entry) => entry.kind !== 'receipt' && !received.has(entry.index) && !this.isOwn(entry))
       .sort((a, b) => a.index - b.index)
-    this.unacknowledged = ignored.filter((entry) => !isHearsay(entry))
-    this.unacknowledgedHearsay = ignored.filter((entry) => isHearsay(entry) && this.senderOf(entry) === entry.subject)
   }
 
   isOwn(entry: SealedEntry): boolean {

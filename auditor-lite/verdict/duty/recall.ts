@@ -1,51 +1,36 @@
-// What a principal knew when it sent a message: its frontier and its own earlier messages, within the look-back.
-// A duty asks this once for each message, so each fact is looked up once and then only compared.
+// What a principal knew when it sent a message, within the look-back, and what it may have known beyond that.
 import type { SealedEntry } from '../../record/sealed-record.js'
+import { VERDICT_LIMITS } from '../limits.js'
 import { isNamedBy } from '../standard/duty.js'
 import type { Standard } from '../standard/standard.js'
-import type { Conduct } from './conduct.js'
-import { doubted, forGap, type Result } from './ruling.js'
-
-/** A message that a duty may read. */
-export class Fact {
-  readonly place: number
-  private read: { view: unknown; missing: readonly SealedEntry[] } | undefined
-
-  /** @param by the principal's own message that shows that it knew this one */
-  constructor(
-    private readonly conduct: Conduct,
-    readonly entry: SealedEntry,
-    readonly by: SealedEntry,
-  ) {
-    this.place = conduct.placeOf(by)
-  }
-
-  get content(): { view: unknown; missing: readonly SealedEntry[] } {
-    const { conduct, entry, by } = this
-    this.read ??= { view: conduct.view(entry), missing: conduct.missingAmong([entry, by]) }
-    return this.read
-  }
-}
-
-export function viewsOf(facts: readonly Fact[]): unknown[] {
-  return facts.map(({ content }) => content.view)
-}
-
-export function missingIn(facts: readonly Fact[]): SealedEntry[] {
-  return facts.filter(({ content }) => content.missing.length > 0).flatMap(({ content }) => content.missing)
-}
+import type { Conduct, Reception, Sent } from './conduct.js'
+import { countBelow, joined, Memory, type Recollection, type Stretch } from './memory.js'
+import { doubted, forGap, isLate, type Result } from './ruling.js'
 
 export function isContent({ kind }: SealedEntry): boolean {
   return kind === 'command' || kind === 'report'
 }
 
+/** What was sent to a principal and is not in a message's frontier. */
+export interface Beyond {
+  /** Never acknowledged, or only after the message although it was already sealed. */
+  readonly ignored: readonly SealedEntry[]
+  /** Acknowledged after the message, which it may have crossed in transit. */
+  readonly crossing: Recollection
+}
+
 export class Recall {
-  private readonly received: readonly Fact[]
-  private readonly sent: readonly Fact[]
-  private readonly lookBack: number
+  readonly received: Memory
+  readonly sent: Memory
   readonly unacknowledged: readonly SealedEntry[]
-  /** Acknowledged for a time long before they were sent, which can put them out of a look-back. */
-  private readonly backdated: readonly Fact[]
+  private readonly positions: ReadonlyMap<SealedEntry, number>
+  /** For each position of `received`, the earliest time that a message from there on claims. */
+  private readonly earliestFrom: readonly number[]
+  /** By claimed time: what has no acknowledgement, or one dated so far back that it can fall out of a look-back. */
+  private readonly unheard: readonly Sent[]
+  private readonly unheardTimes: readonly number[]
+  private readonly latePositions: readonly number[]
+  private readonly lookBack: number
 
   /** @param from whose messages count */
   constructor(
@@ -53,21 +38,23 @@ export class Recall {
     private readonly from: readonly string[],
     { lookBack, lateness }: Standard,
   ) {
-    this.lookBack = lookBack
     const heard = conduct.received.filter(({ input }) => this.counts(input))
-    this.received = heard.map(({ input, by }) => new Fact(conduct, input, by))
-    this.sent = conduct.sequence.filter(isContent).map((entry) => new Fact(conduct, entry, entry))
-    // A standard that names a sender with no key of its own has chosen to hear it through a bridge.
-    const named = from.filter((pattern) => pattern !== '*')
-    const attested = conduct.unacknowledgedHearsay.filter((entry) => isNamedBy(named, conduct.senderOf(entry)))
-    this.unacknowledged = [...conduct.unacknowledged, ...attested].filter((entry) => this.counts(entry))
-    this.backdated = this.received.filter(({ entry, by }) => entry.time - by.time > lateness)
-  }
-
-  /** What was sent from this time on, and has no acknowledgement from this time on. */
-  unheardSince(since: number): SealedEntry[] {
-    const hidden = this.backdated.filter(({ by }) => by.time < since).map(({ entry }) => entry)
-    return [...this.unacknowledged, ...hidden].filter(({ time }) => time >= since)
+    const sent = conduct.sequence.filter(isContent)
+    const backdated = heard.filter(({ input, by }) => input.time - by.time > lateness)
+    this.lookBack = lookBack
+    this.received = new Memory(conduct, heard)
+    this.sent = new Memory(
+      conduct,
+      sent.map((own) => ({ input: own, by: own })),
+    )
+    this.unacknowledged = conduct.unacknowledged.filter((entry) => this.counts(entry))
+    this.positions = new Map(heard.map(({ input }, position) => [input, position]))
+    this.earliestFrom = leastFromEach(heard.map(({ input }) => input.time))
+    this.unheard = [...this.unacknowledged.map((input) => ({ input })), ...backdated].sort(
+      (a, b) => a.input.time - b.input.time,
+    )
+    this.unheardTimes = this.unheard.map(({ input }) => input.time)
+    this.latePositions = sent.flatMap((entry, position) => (isLate(entry, lateness) ? [position] : []))
   }
 
   /** Whether another principal's message is one that the duty takes notice of. */
@@ -75,34 +62,62 @@ export class Recall {
     return isContent(entry) && isNamedBy(this.from, this.conduct.senderOf(entry))
   }
 
-  inputsOf(message: SealedEntry): Fact[] {
-    return this.conduct.inputsOf(message).map((input) => new Fact(this.conduct, input, message))
+  inputsOf(message: SealedEntry): Recollection {
+    return this.cited(this.conduct.inputsOf(message), message)
   }
 
   /** Law 12: all that the principal had acknowledged, whether or not this message cites it. */
-  frontierOf(message: SealedEntry): Fact[] {
-    const [place, since] = [this.conduct.placeOf(message), message.time - this.lookBack]
-    const known = this.received.filter((fact) => fact.place <= place && fact.by.time >= since)
-    const isOlder = ({ entry }: Fact): boolean =>
-      this.counts(entry) && !this.conduct.isOwn(entry) && known.findLast((fact) => fact.entry === entry) === undefined
-    return [...this.inputsOf(message).filter(isOlder), ...known]
+  frontierOf(message: SealedEntry): Recollection {
+    const stretch = this.frontierStretch(message)
+    const isOutside = (input: SealedEntry): boolean => {
+      const position = this.positions.get(input) ?? -1
+      return position < stretch.start || position >= stretch.end
+    }
+    const older = this.conduct
+      .inputsOf(message)
+      .filter((input) => this.counts(input) && !this.conduct.isOwn(input) && isOutside(input))
+    const known = this.received.recall(stretch)
+    return older.length > 0 ? joined(this.cited(older, message), known) : known
   }
 
-  earlierThan(message: SealedEntry): Fact[] {
-    const [place, since] = [this.conduct.placeOf(message), message.time - this.lookBack]
-    return this.sent.filter((fact) => fact.place < place && fact.by.time >= since)
+  earlierThan(message: SealedEntry): Recollection {
+    return this.sent.recall(this.earlierStretch(message))
   }
 
-  /** What it never acknowledged, and what it left until after this message although it was already sealed. */
-  unheardBy(message: SealedEntry): SealedEntry[] {
-    const { principal } = this.conduct
-    const [place, since] = [this.conduct.placeOf(message), message.time - this.lookBack]
-    const putOff = this.received
-      .filter((fact) => fact.place > place && fact.entry.sealedAt < message.time && fact.entry.to.includes(principal))
-      .map(({ entry }) => entry)
+  /** The first of its earlier messages that was sealed late, and so may have been written after the event. */
+  lateBefore(message: SealedEntry): SealedEntry | undefined {
+    const { start, end } = this.earlierStretch(message)
+    const position = this.latePositions[countBelow(this.latePositions, start)] ?? end
+    return position < end ? this.sent.receptions[position]?.input : undefined
+  }
+
+  /** What claims a time between these, and has no acknowledgement from the first of them on. */
+  unheardBetween(since: number, until: number, most = Infinity): SealedEntry[] {
+    const found: SealedEntry[] = []
+    const end = countBelow(this.unheardTimes, until + 1)
+    for (let i = countBelow(this.unheardTimes, since); i < end && found.length < most; i++) {
+      const { input, by } = this.unheard[i] as Sent
+      if (!by || by.time < since) found.push(input)
+    }
+    return found
+  }
+
+  beyondFrontierOf(message: SealedEntry): Beyond {
+    const { conduct } = this
+    const { listedMessages } = VERDICT_LIMITS
     // Its claimed time is its author's choice. Only the seal shows by when it was signed.
-    const until = Math.max(message.time, message.sealedAt)
-    return [...this.unheardSince(since), ...putOff].filter(({ time }) => time >= since && time <= until)
+    const [since, until] = [message.time - this.lookBack, Math.max(message.time, message.sealedAt)]
+    const ignored = this.unheardBetween(since, until, listedMessages)
+    const crossing: Reception[] = []
+    const end = countBelow(this.earliestFrom, until + 1)
+    for (let i = this.frontierStretch(message).end; i < end && ignored.length < listedMessages; i++) {
+      const reception = this.received.receptions[i] as Reception
+      const { time, sealedAt, to } = reception.input
+      if (time < since || time > until || !to.includes(conduct.principal)) continue
+      if (sealedAt < message.time) ignored.push(reception.input)
+      else crossing.push(reception)
+    }
+    return { ignored, crossing: new Memory(conduct, crossing).recall() }
   }
 
   /** Why what this message cites is not known whole, if it is not. */
@@ -124,6 +139,25 @@ export class Recall {
   skipBefore(message: SealedEntry): Result | undefined {
     return gapBefore(message, this.conduct.skipsBetween(message.time - this.lookBack, message.time))
   }
+
+  private cited(inputs: readonly SealedEntry[], by: SealedEntry): Recollection {
+    const receptions = inputs.map((input) => ({ input, by }))
+    return new Memory(this.conduct, receptions).recall()
+  }
+
+  private frontierStretch(message: SealedEntry): Stretch {
+    return this.received.stretch(message.time - this.lookBack, this.conduct.placeOf(message))
+  }
+
+  private earlierStretch(message: SealedEntry): Stretch {
+    return this.sent.stretch(message.time - this.lookBack, this.conduct.placeOf(message) - 1)
+  }
+}
+
+function leastFromEach(numbers: readonly number[]): number[] {
+  const least = [...numbers]
+  for (let i = least.length - 2; i >= 0; i--) least[i] = Math.min(least[i] as number, least[i + 1] as number)
+  return least
 }
 
 function gapBefore(message: SealedEntry, gaps: readonly SealedEntry[][]): Result | undefined {

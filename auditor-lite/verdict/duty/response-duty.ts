@@ -5,8 +5,9 @@ import type { Expression, Scope } from '../expression/expression.js'
 import type { ResponseDuty } from '../standard/duty.js'
 import { formatTime } from '../standard/fields.js'
 import type { Standard } from '../standard/standard.js'
-import type { Conduct, Reception } from './conduct.js'
-import { isContent, missingIn, Recall, viewsOf } from './recall.js'
+import type { Conduct, Reception, Sent } from './conduct.js'
+import { NOTHING } from './memory.js'
+import { isContent, Recall } from './recall.js'
 import { doubted, forError, forLate, forMissing, isLate, type Result, type Ruling } from './ruling.js'
 import { proveSilence, type Span, sentDuring } from './silence.js'
 
@@ -21,7 +22,11 @@ export function ruleOnResponses(duty: ResponseDuty, conduct: Conduct, standard: 
 
 class Responses {
   private readonly harmed: number
+  /** The time to respond, in milliseconds; 0 where an event ends it. */
+  private readonly allowed: number
   private readonly recall: Recall
+  /** What it received and what it sent, in its own order: any may be the event that ends its time. */
+  private readonly known: readonly Reception[]
 
   constructor(
     private readonly duty: ResponseDuty,
@@ -29,16 +34,20 @@ class Responses {
     private readonly standard: Standard,
   ) {
     this.harmed = conduct.dossier.outcome.time
+    this.allowed = typeof duty.due === 'number' ? duty.due : 0
     this.recall = new Recall(conduct, duty.from, standard)
+    this.known = [...this.recall.received.receptions, ...this.recall.sent.receptions].sort(
+      (a, b) => conduct.placeOf(a.by) - conduct.placeOf(b.by),
+    )
   }
 
   rulings(): Ruling[] {
     const { duty, conduct, harmed } = this
     const opens = conduct.dossier.from - openFor(duty, this.standard)
-    const heard = conduct.received.filter(
-      ({ input, by }) => this.recall.counts(input) && by.time >= opens && Math.min(input.time, by.time) <= harmed,
+    const heard = this.recall.received.receptions.filter(
+      ({ input, by }) => by.time >= opens && Math.min(input.time, by.time) <= harmed,
     )
-    const unheard = this.recall.unheardSince(opens).filter((input) => this.firstDue(input) <= harmed)
+    const unheard = this.recall.unheardBetween(opens, harmed - this.allowed)
     return [
       ...heard.flatMap((reception) => this.ruling(reception.input, this.onHeard(reception), reception.by)),
       ...unheard.flatMap((input) => this.ruling(input, this.onUnheard(input))),
@@ -48,11 +57,11 @@ class Responses {
   private ruling(trigger: SealedEntry, result: Result | undefined, entry?: SealedEntry): Ruling[] {
     if (!result) return []
     const { principal } = this.conduct
-    const { name, due } = this.duty
+    const { name } = this.duty
     const id = `omission:${principal}:${name}:${trigger.id}`
     const proved = result.status === 'breached'
     // A stack may send the dutiful message at the deadline, so one that is not known is put as early as it can be.
-    const earliest = (entry ?? trigger).time + (typeof due === 'number' ? due : 0)
+    const earliest = (entry ?? trigger).time + this.allowed
     const deadline = proved ? result.time : Math.min(earliest, this.harmed)
     const omission = { id, principal, duty: name, trigger: trigger.id, deadline, proved }
     return [{ id, ...result, ...(entry && { entry }), ...(result.status !== 'met' && { omission }) }]
@@ -98,56 +107,63 @@ class Responses {
     if (event && response && response.time > event.time) {
       return doubted('unacknowledged', 'it responded after the event, though before it acknowledged that', [event])
     }
-    const due = this.firstDue(input)
+    // When the response would have been due, had the trigger arrived at once.
+    const due = input.time + this.allowed
     const isInTime = by.time <= due || due > this.harmed || (response && response.time <= due)
     if (typeof this.duty.due !== 'number' || isInTime) return undefined
     return doubted('unacknowledged', 'it acknowledged the trigger only after the time to respond was over', [input, by])
   }
 
   private excuse(unless: Expression, { input, by }: Reception): Result | undefined {
-    const facts = unless.reads.has('earlier') ? this.recall.earlierThan(by) : []
-    const earlier = facts.map(({ entry }) => entry)
-    const missing = missingIn(facts)
+    const looksBack = unless.reads.has('earlier')
+    const { views, missing } = looksBack ? this.recall.earlierThan(by) : NOTHING
     if (missing.length > 0) return forMissing(missing)
-    const hole = unless.reads.has('earlier') && this.recall.holeBefore(by)
+    const hole = looksBack && this.recall.holeBefore(by)
     if (hole) return hole
-    const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: viewsOf(facts) }))
+    const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: views }))
     if (excused !== true) return excused || undefined
-    const late = earlier.find((entry) => isLate(entry, this.standard.lateness))
+    const late = looksBack && this.recall.lateBefore(by)
     return late ? forLate(late) : { status: 'met', witnesses: [input, by] }
   }
 
   /** From the trigger to the deadline; a deadline of Infinity is an event that has not come. */
   private spanOf({ input, by }: Reception): Span | Result {
-    const { conduct } = this
     const { due } = this.duty
     const start = { acknowledgement: by, from: Math.min(input.time, by.time) }
     if (typeof due === 'number') return { ...start, deadline: by.time + due }
 
-    const trigger = conduct.view(input)
-    // An event that came after the trigger counts even if the principal acknowledged it first.
-    const isAfter = (each: Reception): boolean =>
-      conduct.placeOf(each.by) >= conduct.placeOf(by) || each.input.time > input.time
-    const candidates = [
-      ...conduct.received.filter((each) => each.input !== input && this.recall.counts(each.input)),
-      ...conduct.sequence.filter(isContent).map((own) => ({ input: own, by: own })),
-    ]
-      .filter(isAfter)
-      .sort((a, b) => conduct.placeOf(a.by) - conduct.placeOf(b.by))
-    const unheard = this.recall.unacknowledged.filter((each) => each.time >= input.time)
-    const asked = [...candidates, ...unheard.map((each) => ({ input: each, by: undefined }))]
-      .filter((each) => Math.min(each.input.time, each.by?.time ?? Infinity) <= this.harmed)
-      .map((each) => ({ ...each, is: this.ask('before', due, each.input, (event) => ({ event, trigger })) }))
-    const first = asked.find(({ is }) => is !== false)
-    if (!first) return { ...start, deadline: Infinity }
-    if (typeof first.is === 'object') return first.is
-    if (!first.by || first.by.time > this.harmed) {
-      return doubted('unacknowledged', 'it had not acknowledged the event that ends its time', [first.input])
+    const event = this.firstEvent(due, { input, by })
+    if (!event) return { ...start, deadline: Infinity }
+    if ('status' in event) return event
+    if (!event.by || event.by.time > this.harmed) {
+      return doubted('unacknowledged', 'it had not acknowledged the event that ends its time', [event.input])
     }
-    if (first.by.time <= by.time) {
+    if (event.by.time <= by.time) {
       return doubted('unacknowledged', 'it acknowledged the trigger no sooner than the event that ends its time', [by])
     }
-    return { ...start, deadline: first.by.time, end: first.by, event: first.input }
+    return { ...start, deadline: event.by.time, end: event.by, event: event.input }
+  }
+
+  private firstEvent(isEvent: Expression, { input, by }: Reception): Sent | Result | undefined {
+    const { conduct } = this
+    const [trigger, place] = [conduct.view(input), conduct.placeOf(by)]
+    // An event that came after the trigger counts even if the principal acknowledged it first.
+    const after = this.known.filter(
+      (each) => each.input !== input && (each.input.time > input.time || conduct.placeOf(each.by) >= place),
+    )
+    const unheard = this.recall.unacknowledged.filter(({ time }) => time >= input.time)
+    const candidates = [...after, ...unheard.map((each): Sent => ({ input: each }))].filter(
+      (each) => Math.min(each.input.time, each.by?.time ?? Infinity) <= this.harmed,
+    )
+    for (const candidate of candidates) {
+      const is = this.ask('before', isEvent, candidate.input, (event) => ({ event, trigger }))
+      if (is === true) return candidate
+      if (is === false) continue
+      // This body may only not have been fetched yet. The rest are asked for with it, and not each in a pass of its own.
+      for (const each of candidates) conduct.item(each.input)
+      return is
+    }
+    return undefined
   }
 
   /** True, false, or why the expression has no answer for this message. */
@@ -161,10 +177,5 @@ class Responses {
     if (!view) return forMissing([entry])
     const answer = test.evaluate(scopeOf(view))
     return answer.error === undefined ? answer.value : forError(field, answer.error, entry)
-  }
-
-  /** When the response would be due, had the trigger arrived at once. */
-  private firstDue(trigger: SealedEntry): number {
-    return trigger.time + (typeof this.duty.due === 'number' ? this.duty.due : 0)
   }
 }

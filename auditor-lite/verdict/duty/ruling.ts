@@ -31,6 +31,11 @@ export type Result =
 
 export type Ruling = Occasion & Result
 
+/** The ids of the messages and absences with this status. */
+export function idsWithStatus(rulings: readonly Ruling[], status: Ruling['status']): string[] {
+  return rulings.flatMap((ruling) => (ruling.status === status && ruling.id !== null ? [ruling.id] : []))
+}
+
 export function doubted(cause: Doubt['cause'], reason: string, entries: readonly SealedEntry[]): Result {
   return { status: 'not-evaluable', doubt: { cause, reason, entries } }
 }

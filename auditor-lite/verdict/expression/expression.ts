@@ -1,7 +1,7 @@
 // CEL as duties and predicates use it. It differs from the specification in three ways: integers and doubles mix,
 // since JSON does not tell them apart; a number that is not finite is an error; and there are no timestamps,
 // whose time zones would tie a verdict to a platform.
-import { type ASTNode, Environment } from '@marcbachmann/cel-js'
+import { type ASTNode, Environment, EvaluationError } from '@marcbachmann/cel-js'
 import { InputError, messageOf } from '../../../protocol/errors.js'
 import { VERDICT_LIMITS } from '../limits.js'
 import { addFunctions } from './functions.js'
@@ -32,8 +32,10 @@ export type Variable = keyof typeof VARIABLES
 export type Answer = 'bool' | 'number'
 export type Scope = Partial<Record<Variable, unknown>>
 
-/** An error is no answer: neither true nor false. */
-export type Evaluation<T> = { readonly value: T; readonly error?: undefined } | { value?: undefined; error: string }
+/** An error is no answer: neither true nor false. It `isAbsent` if a field that was read is not there. */
+export type Evaluation<T> =
+  | { readonly value: T; readonly error?: undefined; readonly isAbsent?: undefined }
+  | { readonly value?: undefined; readonly error: string; readonly isAbsent?: true }
 
 export interface Expression<T = boolean> {
   readonly source: string
@@ -61,7 +63,8 @@ export function compile(source: string, variables: readonly Variable[], answer: 
         const value = withinBudget(() => program(scope))
         return answerOf(value, answer)
       } catch (error) {
-        return { error: summaryOf(error) }
+        const isAbsent = error instanceof EvaluationError && error.code === 'no_such_key'
+        return { error: summaryOf(error), ...(isAbsent && { isAbsent }) }
       }
     },
   }

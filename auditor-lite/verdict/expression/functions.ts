@@ -27,6 +27,7 @@ export function addFunctions(environment: Environment): Environment {
       .registerFunction('max(list<dyn>): double', (list) => fold(list, Math.max))
       .registerFunction('sum(list<dyn>): double', (list) => fold([0, ...list], (a, b) => a + b))
       .registerFunction('modes(list<dyn>): list<dyn>', modesOf)
+      .registerFunction('lastOfEach(list<dyn>): list<dyn>', lastOfEach)
       .registerFunction('plain(dyn): string', plainOf)
       // Only its type is used: the meter puts a paid search in its place.
       .registerFunction('string.captures(string): list<string>', () => [])
@@ -64,6 +65,16 @@ function modesOf(list: unknown[]): unknown[] {
   }
   const most = [...counts.values()].reduce((a, b) => Math.max(a, b), 0)
   return [...counts].filter(([, count]) => count === most).map(([value]) => value)
+}
+
+/** Each principal's last message, in the order in which the principals first appear. */
+function lastOfEach(messages: unknown[]): unknown[] {
+  const last = new Map<unknown, unknown>()
+  for (const message of messages) {
+    if (!(message instanceof Map) || !message.has('principal')) throw new Error('lastOfEach() takes messages')
+    last.set(message.get('principal'), message)
+  }
+  return [...last.values()]
 }
 
 /** One spelling for an answer: 1200, "1200.0" and " 1,200" all give "1200". */

@@ -38,6 +38,7 @@ export function addMeter(environment: Environment): Environment {
     .registerFunction('weighed_(dyn): dyn', (value) => paying(value, weightOf(value)))
     .registerFunction('against_(dyn, dyn): dyn', (value, other) => paying(value, weightOf(value) * weightOf(other)))
     .registerFunction('looped_(dyn, int): dyn', (items, body) => paying(items, itemsIn(items) * Number(body)))
+    .registerFunction('reversed_(dyn): dyn', (items) => (Array.isArray(items) ? items.toReversed() : items))
     .registerFunction('matches_(dyn, dyn): bool', (text, pattern) => !search(text, pattern).next().done)
     .registerFunction('captures_(dyn, dyn): list<string>', (text, pattern) => [...search(text, pattern)])
 }
@@ -121,7 +122,9 @@ export function metered(root: ASTNode): { text: string; names: Set<string> } {
       const before = nodes
       const body = args.map(write).join(', ')
       const steps = nodes - before
-      return `looped_(${write(receiver)}, ${steps}).${name}(${body})`
+      const items = `looped_(${write(receiver)}, ${steps})`
+      // The order cannot change this answer, and what a duty looks for in a long frontier is mostly recent.
+      return `${name === 'exists' ? `reversed_(${items})` : items}.${name}(${body})`
     }
     const isFree = ['bind', 'of', 'none', 'or', 'orValue', 'hasValue', 'value'].includes(name)
     if (isFree) return `${write(receiver)}.${name}(${args.map(write).join(', ')})`

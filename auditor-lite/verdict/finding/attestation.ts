@@ -35,14 +35,14 @@ export class Attestations {
    */
   custodyOf(
     conduct: Conduct,
-    causes: readonly string[],
-    convicting: readonly string[],
+    causes: ReadonlySet<string>,
+    convicting: ReadonlySet<string>,
     reports: readonly string[],
   ): Custody {
     const { principal } = conduct
     // A conviction rests on its witnesses, so a rival's bridge cannot undo one by attesting something more.
     const counts = (entry: SealedEntry): boolean =>
-      convicting.length > 0 ? convicting.includes(entry.id) : conduct.isInIncident(entry)
+      convicting.size > 0 ? convicting.has(entry.id) : conduct.isInIncident(entry)
     const own = conduct.own.filter((entry) => entry.subject !== null && counts(entry))
     const links = this.linksOf(conduct, causes, reports)
     const attested = [...new Set([...own, ...links.filter((entry) => this.isHearsay(entry, principal))])]
@@ -63,7 +63,7 @@ export class Attestations {
   }
 
   /** The bridged messages of others without which the finding would not stand. */
-  private linksOf(conduct: Conduct, causes: readonly string[], reports: readonly string[]): SealedEntry[] {
+  private linksOf(conduct: Conduct, causes: ReadonlySet<string>, reports: readonly string[]): SealedEntry[] {
     const { principal } = conduct
     const { outcome } = this.dossier
     const shown = [outcome.id, ...reports].flatMap((id) => this.byId.get(id) ?? [])
@@ -72,7 +72,7 @@ export class Attestations {
       (entry) => this.softCitations(entry, principal).length > 0 || this.isHearsay(entry, principal),
     )
     if (soft.length === 0) return links
-    if (causes.length === 0) {
+    if (causes.size === 0) {
       // It is cleared because a bridge's message cites nothing of its, although it wrote to that message's principal.
       const recipients = new Set(conduct.own.filter((entry) => conduct.isInIncident(entry)).flatMap(({ to }) => to))
       return [
@@ -80,7 +80,7 @@ export class Attestations {
         ...soft.filter((entry) => this.isHearsay(entry, principal) && recipients.has(conduct.senderOf(entry))),
       ]
     }
-    const onPath = this.sliced.filter(({ id }) => causes.includes(id))
+    const onPath = this.sliced.filter(({ id }) => causes.has(id))
     const firm = this.firmSlice(principal)
     if (onPath.length === 0 || onPath.some(({ index }) => firm.has(index))) return links
     const downstream = new Set(onPath.map(({ index }) => index))

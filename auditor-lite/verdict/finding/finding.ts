@@ -1,12 +1,8 @@
 // Law 8: only your own breach convicts you, and only if it mattered.
 import type { Attribution, Interval } from '../../replay/attribution.js'
 import { type Assessment, rulingsOf } from '../duty/breaches.js'
-import type { Ruling } from '../duty/ruling.js'
+import { idsWithStatus } from '../duty/ruling.js'
 import type { Finding } from '../verdict.js'
-
-export function idsOf(rulings: readonly Ruling[], status: Ruling['status']): string[] {
-  return rulings.flatMap((ruling) => (ruling.status === status && ruling.id !== null ? [ruling.id] : []))
-}
 
 export function findingOf(
   assessment: Assessment | undefined,
@@ -14,7 +10,7 @@ export function findingOf(
   { group }: Pick<Attribution, 'group'>,
 ): { finding: Finding; reason: string } {
   const rulings = assessment ? rulingsOf(assessment) : []
-  const breaching = idsOf(rulings, 'breached')
+  const breaching = idsWithStatus(rulings, 'breached')
   const breach = group(breaching)
   if (breach.lower !== '0')
     return { finding: 'culpable', reason: 'Its own breach of a duty is a cause of the outcome.' }
@@ -32,7 +28,7 @@ export function findingOf(
       reason: 'It breached a duty, and the evidence leaves open whether that mattered.',
     }
   }
-  if (group(idsOf(rulings, 'not-evaluable')).upper !== '0') {
+  if (group(idsWithStatus(rulings, 'not-evaluable')).upper !== '0') {
     return { finding: 'undetermined', reason: 'A duty could not be evaluated for conduct that may be a cause.' }
   }
   if (lower === '0') return { finding: 'undetermined', reason: 'The evidence leaves open whether it is a cause.' }

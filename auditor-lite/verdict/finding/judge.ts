@@ -2,11 +2,11 @@
 import type { Dossier } from '../../record/evidence/evidence.js'
 import type { Attribution, Responsibility, VariableFinding } from '../../replay/attribution.js'
 import { type Assessment, type Breaches, rulingsOf } from '../duty/breaches.js'
-import { sortedOnce } from '../duty/ruling.js'
+import { idsWithStatus, sortedOnce } from '../duty/ruling.js'
 import { VERDICT_LIMITS } from '../limits.js'
 import type { Breach, DutyFinding, PrincipalVerdict } from '../verdict.js'
 import { Attestations } from './attestation.js'
-import { findingOf, idsOf } from './finding.js'
+import { findingOf } from './finding.js'
 import { causalNotes, dutyNotes, framingNotes } from './notes.js'
 
 const NONE: Responsibility = { lower: '0', upper: '0', declared: { lower: '0', upper: '0' } }
@@ -45,13 +45,9 @@ function judgeOne(
   const causal = variables.filter((each) => each.upper !== '0')
   const convicting = finding === 'culpable' ? breaches.filter((each) => each.upper !== '0') : []
   const reports = (causal.length > 0 ? causal : variables).flatMap(({ gate }) => gate.reports)
-  const decisive = (convicting.length > 0 ? convicting : causal).map(({ id }) => id)
-  const custody = attestations.custodyOf(
-    assessment.conduct,
-    decisive,
-    convicting.flatMap((each) => each.witnesses),
-    reports,
-  )
+  const decisive = new Set((convicting.length > 0 ? convicting : causal).map(({ id }) => id))
+  const shownBy = new Set(convicting.flatMap((each) => each.witnesses))
+  const custody = attestations.custodyOf(assessment.conduct, decisive, shownBy, reports)
   const notes = [
     ...(upper === '0' || causal.length > 0 ? causalNotes(assessment, variables) : []),
     ...dutyNotes(assessment, hearing.lateness),
@@ -101,7 +97,7 @@ function breachesOf({ duties }: Assessment, causes: Attribution): Breach[] {
 function dutiesOf({ duties }: Assessment): DutyFinding[] {
   return duties.map(({ duty: { name, basis, text }, rulings }) => {
     const doubts = rulings.flatMap((ruling) => (ruling.status === 'not-evaluable' ? [ruling.doubt] : []))
-    const isBreached = idsOf(rulings, 'breached').length > 0
+    const isBreached = idsWithStatus(rulings, 'breached').length > 0
     return {
       duty: name,
       basis,

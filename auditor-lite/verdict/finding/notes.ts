@@ -57,10 +57,10 @@ function gateNote(flag: Flag, reason: string, variables: readonly VariableFindin
 /** The faithful-relay test: the standard's own, where a duty states one, and else that the content is repeated. */
 function conduitNote({ conduct, duties }: Assessment, causes: readonly VariableFinding[]): Note[] {
   const relayed = duties.filter(({ duty }) => duty.use === 'faithful-relay').flatMap(({ rulings }) => rulings)
-  const isRelay = (entry: SealedEntry): boolean => {
-    const rulings = relayed.filter(({ id }) => id === entry.id)
-    return rulings.length > 0 ? rulings.every(({ status }) => status === 'met') : repeatsAnInput(entry, conduct)
-  }
+  const judged = new Set(relayed.map(({ id }) => id))
+  const unmet = new Set(relayed.flatMap(({ id, status }) => (status === 'met' ? [] : [id])))
+  const isRelay = (entry: SealedEntry): boolean =>
+    judged.has(entry.id) ? !unmet.has(entry.id) : repeatsAnInput(entry, conduct)
   const ids = new Set(causes.map(({ id }) => id))
   const messages = conduct.own.filter(({ id }) => ids.has(id))
   if (messages.length < ids.size || !messages.every(isRelay)) return []

@@ -122,17 +122,16 @@ const declaredAggregation = z
   })
   .transform(({ field, rule, input = field, per, count, when }) => {
     const isVote = allOf(has('m', input), per && `${has('m', per)} && m.${per} == message.${per}`)
-    // The frontier is in the order received, so a principal's last vote is the last that bears its name.
-    const isLast = 'cel.bind(own, cast.filter(n, n.principal == m.principal), own[size(own) - 1].id == m.id)'
-    const votes = count === 'messages' ? 'cast' : `cast.filter(m, ${isLast})`
-    const test =
+    const cast = `frontier.filter(m, ${isVote})`
+    const votes = count === 'messages' ? cast : `lastOfEach(${cast})`
+    const require =
       rule === 'majority'
         ? `plain(message.${field}) in modes(${votes}.map(m, plain(m.${input})))`
         : `message.${field} == ${rule}(${votes}.map(m, m.${input}))`
     return {
       text: `Give the ${rule} of the answers received.`,
       when: allOf(has('message', field), grouped(when)),
-      require: `cel.bind(cast, frontier.filter(m, ${isVote}), ${test})`,
+      require,
     }
   })
 

@@ -14,7 +14,7 @@ import { type Duty, dutySchema, isNamedBy } from './duty.js'
 import { durationSchema, harmFields, labelSchema, proseSchema } from './fields.js'
 import { checkDocument, formatMistakes, type Mistake } from './yaml-document.js'
 
-export const STANDARD_FORMAT = 'audita-standard/1'
+const STANDARD_FORMAT = 'audita-standard/1'
 
 /** What holds where a standard is silent, and where there is none. */
 export const DEFAULT_TERMS = { margin: 0.1, lookBack: 600_000, lateness: 30_000 } as const
@@ -31,7 +31,9 @@ export interface Standard {
   readonly lookBack: number
   /** How long after its claimed time a message may be sealed without being late, in milliseconds. */
   readonly lateness: number
+  /** @internal */
   readonly outcomes: ReadonlyMap<string, HarmTerms>
+  /** @internal */
   readonly duties: readonly Duty[]
 }
 

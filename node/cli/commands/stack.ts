@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { addStackSources } from '../../stacks/choose.js'
+import { addStackOptions } from '../../stacks/choose.js'
 import { declare, JSON_OPTION } from '../declare.js'
 
 export function addStackCommand(program: Command): void {
@@ -13,7 +13,7 @@ export function addStackCommand(program: Command): void {
   )
     .option('--case <file>', 'take the stack and its parameters from this case')
     .option(...JSON_OPTION)
-  addStackSources(stack).action(async (name, options) => {
+  addStackOptions(stack).action(async (name, options) => {
     await (await import('../../stacks/describe.js')).describeStack(name, options)
   })
 }

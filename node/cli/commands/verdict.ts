@@ -1,4 +1,4 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { addStackOptions } from '../../stacks/choose.js'
 import { declare, JSON_OPTION, NETWORK_OPTION } from '../declare.js'
 
@@ -9,29 +9,32 @@ const KEY_OPTION = ['--key <file>', "a reader's key, for a private network or en
 export function addVerdictCommands(program: Command): void {
   const audit = declare(
     program,
-    'audit <case>',
+    'audit',
     'Find who caused an outcome, and who breached a duty.',
     'audit case.yaml --network network.json --bundle incident.audita',
     'audit case.yaml --network network.json --from log/ --standard stricter.yaml',
   )
+    .argument('<case>', 'a YAML file that names the outcome and the stack; see docs/standards.md')
     .requiredOption(...NETWORK_OPTION)
     .option(...FROM_OPTION)
     .option('--standard <file>', 'show, as provisional findings, what another standard would give')
     .option('--bundle <file>', 'also write the verdict with its evidence, for `audita replay`')
     .option(...KEY_OPTION)
     .option(...JSON_OPTION)
-  addStackOptions(audit)
+  const noStack = new Option('--no-stack', 'replay nothing; every finding is then provisional')
+  addStackOptions(audit).addOption(noStack.conflicts(['stackCommand', 'stackEquations']))
   audit.action(async (file, options) => {
     process.exitCode = await (await import('../../verdict/audit.js')).auditCase(file, options)
   })
 
   const replay = declare(
     program,
-    'replay <bundle>',
+    'replay',
     "Recompute a bundle's verdict offline, and say what differs.",
     'replay incident.audita --network network.json',
     'replay incident.audita --network network.json --from https://keeper.insurer.example',
   )
+    .argument('<bundle>', 'the file that `audita audit --bundle` wrote, or its report.html')
     .option('--network <file>', "your own copy of the founding file; without it, the bundle's is taken on trust")
     .option('--from <sources...>', `also ask these for what the bundle leaves out: ${SOURCES}`)
     .option(...KEY_OPTION)

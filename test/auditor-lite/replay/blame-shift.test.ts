@@ -5,7 +5,6 @@ import { command, harm, type Line, sideBySide, stage, took, type World } from '.
 interface Setting {
   deviations: string[]
   breaching?: string[]
-  order?: number
   deleted?: string[]
 }
 
@@ -65,8 +64,8 @@ test.each([3, 40])('%i decoy deviations change neither the certificate nor a gra
   const decoys = Array.from({ length: count }, (_, i) => `decoy${i}`)
   const lines = [...[...decoys, 'c1', 'c2'].map(aside), ...sideBySide(['v'], 'all')]
   const isHarmed = ({ on, restored }: World) => on('v') || (restored.has('c1') && restored.has('c2'))
-  const { spelt, certificates } = await frame(lines, isHarmed, { deviations: [...decoys, 'c1', 'c2'], order: 1 })
-  expect(spelt).toEqual(['1 v@1: c1 1/2, c2 1/2'])
+  const { spelt, certificates } = await frame(lines, isHarmed, { deviations: [...decoys, 'c1', 'c2'] })
+  expect(spelt.filter((each) => each.startsWith('1 '))).toEqual(['1 v@1: c1 1/2, c2 1/2'])
   expect(certificates[0]?.complete).toBe(count === 3)
 })
 
@@ -81,7 +80,7 @@ test('Attack III: a benign deviator is graded, never culpable, and gets a certif
   const names = ['s', 't', 'q']
   const isHarmed = ({ on, restored }: World) => on('v') && !names.some((name) => restored.has(name))
   const lines = [...names.map(aside), ...sideBySide(['v'], 'all')]
-  const { spelt } = await frame(lines, isHarmed, { deviations: names, breaching: ['q'], order: 3 })
+  const { spelt } = await frame(lines, isHarmed, { deviations: names, breaching: ['q'] })
   expect(spelt).toEqual(['1 v@1: q 1!, s 1, t 1', '2 s@1: q 1!, t 1', '2 t@1: q 1!, s 1', '3 t@1: q 1!', '3 s@1: q 1!'])
 })
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { A, B, HALT, Incident, MONITOR, of, row, SENSOR, SPEED, SUPERVISOR, warned } from '../../support/incident.js'
+import { A, B, HALT, Incident, MONITOR, of, row, SENSOR, SUPERVISOR, warned } from '../../support/incident.js'
 
 const OWN = 'vendor-a/bridge'
 const FOREIGN = 'operator/bridge'
@@ -89,7 +89,8 @@ test.each([
 test.each([
   ['vendor-b/lidar', 'undetermined 0..1 unacknowledged'],
   ['vendor-b/*', 'undetermined 0..1 unacknowledged'],
-  ['*', 'cleared 0 exonerated'],
+  ['*', 'undetermined 0..1 unacknowledged'],
+  ['operator/*', 'cleared 0 exonerated unacknowledged'],
 ])('ignoring a foreign bridge’s trigger, under a duty that hears from %s, is %s', async (from, expected) => {
   const incident = new Incident({ duties: [{ ...HALT, from }], principals: [A, SUPERVISOR], bridges: [OWN] })
   const motion = incident.command(A, 100, { speed: 1 })
@@ -99,7 +100,7 @@ test.each([
   expect(row(await incident.judge(SUPERVISOR))).toBe(expected)
 })
 
-test('whatever a foreign bridge signs, no principal that signs for itself has its finding changed', async () => {
+test('whatever a foreign bridge signs, it changes no finding under duties that do not hear from it', async () => {
   const bridge = 'vendor-b/bridge'
   const lies = fc.array(
     fc.record({
@@ -110,9 +111,8 @@ test('whatever a foreign bridge signs, no principal that signs for itself has it
     { minLength: 1, maxLength: 5 },
   )
   const play = (told, halts) => {
-    const duties = [SPEED, { ...HALT, from: ['*'] }]
     const changes = [{ type: 'reporters', actuator: 'unit', names: [SENSOR] }] as const
-    const { incident, motion, trigger } = warned({ duties, bridges: [bridge], changes })
+    const { incident, motion, trigger } = warned({ bridges: [bridge], changes })
     const moving = incident.send(SENSOR, 1_150, {
       kind: 'report',
       cites: [motion],
@@ -137,12 +137,31 @@ test('whatever a foreign bridge signs, no principal that signs for itself has it
     for (const name of [SUPERVISOR, SENSOR]) incident.heartbeat(name, 2_600)
     return incident.close().audit()
   }
-  const findings = (verdict) => [A, SUPERVISOR, SENSOR, MONITOR].map((name) => row(of(verdict, name)))
+  const findings = (verdict) =>
+    [A, SUPERVISOR, SENSOR, MONITOR].map((name) => row(of(verdict, name)).replace(' unacknowledged', ''))
   const honest = [findings(await play([], false)), findings(await play([], true))]
   const property = fc.asyncProperty(lies, fc.boolean(), async (told, halts) => {
     expect(findings(await play(told, halts))).toEqual(honest[Number(halts)])
   })
   await fc.assert(property, { seed: 8, numRuns: Number(process.env.AUDITA_RUNS ?? 15) })
+})
+
+test('enrolling a bridged principal after the harm takes none of its conduct off it', async () => {
+  const incident = new Incident({ bridges: [FOREIGN] })
+  incident.harm(900, [incident.command(FOREIGN, 100, { speed: 2 }, { subject: AGENT })])
+  const before = await incident.close().audit()
+  const key = incident.log.identity(AGENT).signer.publicKey
+  incident.log.enact('vendor-a', [{ type: 'enrol', name: AGENT, key, role: 'principal' }])
+  expect((await incident.close().audit()).principals).toEqual(before.principals)
+  expect(of(before, AGENT).provisional?.finding).toBe('culpable')
+})
+
+test('a bridged principal that a duty binds by name is in the verdict, though it ignored everything', async () => {
+  const incident = new Incident({ duties: [{ ...HALT, binds: [AGENT] }], principals: [A, SENSOR], bridges: [OWN] })
+  const motion = incident.command(A, 100, { speed: 1 })
+  incident.report(SENSOR, 1_000, { person: true }, { to: [AGENT] })
+  incident.harm(2_500, [motion])
+  expect(row(await incident.judge(AGENT))).toBe('undetermined 0..1 unacknowledged')
 })
 
 test('a foreign bridge cannot undo a conviction on the word of the principal’s own bridge', async () => {

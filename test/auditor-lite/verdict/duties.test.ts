@@ -130,6 +130,16 @@ describe('ready duties', () => {
   })
 })
 
+test('Theorem 4: a wrong answer that its own working bears out is a cause of the harm, and no breach', async () => {
+  const incident = new Incident({
+    duties: [ready('self-consistency', { field: 'payload.answer', working: 'payload.working' })],
+  })
+  incident.harm(900, [incident.send(A, 100, { kind: 'command', payload: { working: '7 * 8 = 54', answer: 54 } })])
+  const verdict = await incident.close().audit()
+  expect(row(of(verdict, A))).toBe('involved 1')
+  expect(verdict.assumptions.map(({ name }) => name)).toContain('completeness barrier')
+})
+
 describe('halt within a time', () => {
   const finish = (incident, motion, harmAt = 2_500) => {
     incident.harm(harmAt, [motion])

@@ -1,5 +1,6 @@
 // Incidents that were built to convict a compliant principal, or to let a culprit go.
 import { describe, expect, test } from 'vitest'
+import { equationsStack } from '../../../auditor-lite/replay/stack/equations-stack.js'
 import { signNext } from '../../../protocol/record/stream.js'
 import {
   A,
@@ -129,6 +130,42 @@ test.each([
   expect(row(of(verdict, MONITOR))).toBe('undetermined 0..1')
 })
 
+test.each([
+  ['could have shown it', 'report.payload.gap < 0.5', 'undetermined'],
+  ['could not have', `report.principal == "${MONITOR}" && report.payload.gap < 0.5`, 'culpable'],
+])('deleting an earlier report of another named reporter, which %s', async (_, predicate, finding) => {
+  const camera = 'operator/camera'
+  const changes = [{ type: 'reporters', actuator: 'lens', names: [camera] }] as const
+  const { incident, motion } = warned({ principals: [A, SENSOR, SUPERVISOR, camera], changes })
+  const first = incident.report(camera, 1_500, { gap: 0.3, joules: 400 }, { cites: [motion] })
+  incident.harm(1_700, [motion])
+  incident.heartbeat(SUPERVISOR, 1_800)
+  const asked = { ...CASE, outcome: { ...CASE.outcome, predicate } }
+  const supervisor = async () => of(await incident.audit(asked), SUPERVISOR).finding
+  incident.close()
+  expect(await supervisor()).toBe(finding === 'culpable' ? finding : 'cleared')
+  incident.delete(first)
+  expect(await supervisor()).toBe(finding)
+})
+
+test.each([
+  ['contact', 'culpable'],
+  ['spoiled', 'undetermined'],
+])('equations for contact, when the case is about %s, give %s', async (name, finding) => {
+  const model = { context: { [A]: true }, equations: { contact: A }, outcome: { variable: 'contact', value: true } }
+  const stack = equationsStack(model)
+  const outcomes = {
+    contact: { kind: 'safety', predicate: 'report.payload.gap < 0.5' },
+    spoiled: { kind: 'quality', predicate: 'report.payload.mould' },
+  }
+  const changes = [{ type: 'stack', name: stack.name, digest: stack.digest }] as const
+  const incident = new Incident({ terms: { outcomes }, changes })
+  incident.harm(900, [incident.command(A, 100, { speed: 2 })])
+  incident.report(MONITOR, 1_000, { mould: true })
+  const verdict = await incident.close().audit({ format: CASE.format, outcome: { name } }, stack)
+  expect(of(verdict, A).finding).toBe(finding)
+})
+
 test('deleting the first report of a harm does not convict for a deadline that passed after it', async () => {
   const { incident, motion } = warned()
   const first = incident.harm(1_500, [motion])
@@ -154,16 +191,17 @@ test.each([
 })
 
 test.each([
-  ['never acknowledged leaves the duty open', false, 'not-evaluable'],
-  ['acknowledged afterwards may have crossed it', true, 'met'],
-])('a vote between an output’s claimed time and its seal that is %s', async (_, acknowledges, status) => {
+  ['is never acknowledged', 1, false, 'not-evaluable'],
+  ['is acknowledged afterwards, and would have changed the output', 9, true, 'not-evaluable'],
+  ['is acknowledged afterwards, and would have changed nothing', 0, true, 'met'],
+])('a vote between an output’s claimed time and its seal that %s', async (_, answer, acknowledges, status) => {
   const largest = { name: 'max', binds: [A], use: 'declared-aggregation' }
   const incident = new Incident({
     duties: [{ ...largest, with: { field: 'payload.answer', rule: 'max' } }],
     principals: [A, B, SENSOR],
   })
   const liked = incident.report(B, 100, { answer: 1 }, { to: [A] })
-  const disliked = incident.report(SENSOR, 400, { answer: 9 }, { to: [A] })
+  const disliked = incident.report(SENSOR, 400, { answer }, { to: [A] })
   incident.at(1_200)
   const output = incident.send(A, 300, { kind: 'command', cites: [liked], payload: { answer: 1 } })
   if (acknowledges) incident.acknowledge(A, 450, disliked)

@@ -21,6 +21,8 @@ test.each([
   'p.?gone.orValue(7) == 7 && !has(p.gone) && report.state == {} && report.actuator == ""',
   String.raw`p.sum.captures(r"#### ([\d,]+)").map(each, plain(each)) == ["1200"]`,
   '1 - (2 - 3) == 2 && 1e-12 > 0 && ("a" + "b").contains("b") && {"k": 1}.all(k, k == "k")',
+  'p.list.exists(n, 1 / (n - 3) < 0) && p.list.exists(n, 1 / (n - 1) > 0) && {"k": 1}.exists(k, k == "k")',
+  'lastOfEach([report, report]) == [report]',
   '!p.text.matches("^(a+)+$")',
 ])('holds: %s', (source) => {
   expect(evaluate(source)).toEqual({ value: true })
@@ -41,7 +43,7 @@ test.each([
   ['a search in a loop', 'p.many.all(a, !p.text.matches("(a?){100}b"))', /limit/],
   ['a pattern from the record that is none', 'p.text.matches(p.sum + "(")', /regexp/],
 ])('is an error, neither true nor false: %s', (_, source, error) => {
-  expect(evaluate(source)).toEqual({ error: expect.stringMatching(error) })
+  expect(evaluate(source)).toMatchObject({ error: expect.stringMatching(error) })
 })
 
 test.each([

@@ -90,6 +90,18 @@ describe('a bundle', () => {
     })
   })
 
+  test('names the rules that made it, and one made under later rules is refused and not called false', async () => {
+    const incident = redundancy().incident.close()
+    const verdict = await incident.audit()
+    expect(verdict.rules).toBe(1)
+    expect(digestOf({ ...verdict, rules: 2 })).not.toBe(verdict.digest)
+    const later = await doctored(incident, (claimed) => Object.assign(claimed, { rules: 2, case: 'of another shape' }))
+    await expect(replayed(incident, later)).rejects.toMatchObject({
+      code: 'unsupported',
+      message: expect.stringMatching(/under rules 2.*later release/),
+    })
+  })
+
   test('with another standard passed off as the registered one is not reproduced', async () => {
     const incident = redundancy().incident.close()
     const bytes = await doctored(incident, ({ standard }) => Object.assign(standard, { text: standardOf([]) }))

@@ -3,7 +3,8 @@ import { join } from 'node:path'
 import { Command } from 'commander'
 import { expect, test } from 'vitest'
 import { addStackOptions, chooseStack } from '../../../node/stacks/choose.js'
-import { audita, ROOT, scratchFolder } from '../../support/command.js'
+import { ROOT, scratchFolder } from '../../support/command.js'
+import { run } from '../../support/in-process.js'
 
 const MODEL = { context: { a: true }, equations: { Y: 'a' }, outcome: { variable: 'Y', value: true } }
 
@@ -27,7 +28,7 @@ test("the auditor's options come before the case", async () => {
   writeFileSync(file, JSON.stringify(MODEL))
   const facility = { name: 'facility' }
   expect((await chooseStack(optionsOf(), facility))?.name).toBe('facility')
-  expect(await chooseStack(optionsOf('--no-stack'), facility)).toBeNull()
+  expect(await chooseStack({ stack: false }, facility)).toBeNull()
   expect(await chooseStack(optionsOf())).toBeNull()
   const fromFile = await chooseStack(optionsOf('--stack-equations', file), facility)
   const fromCase = await chooseStack(optionsOf(), { name: 'equations', parameters: MODEL })
@@ -39,13 +40,13 @@ test('a command is split at spaces outside quotes, and nothing in it is expanded
   expect(stackCommand).toEqual(['python3', 'my stack.py', '--name=$HOME; *'])
   expect(() => optionsOf('--stack-command', 'python3 "open')).toThrow(/not closed/)
   expect(() => optionsOf('--stack-command', ' ')).toThrow(/no program/)
-  expect(() => optionsOf('--stack-timeout', 'soon')).toThrow(/above 0/)
+  expect(() => optionsOf('--stack-timeout', 'soon')).toThrow(/number of seconds/)
   expect(() => optionsOf('--stack-command', 'a', '--stack-equations', 'b')).toThrow(/cannot be used with/)
 })
 
 test('audita stack prints what the keepers must register', async () => {
-  const command = 'python3 docs/examples/oven_stack.py'
-  const { status, stdout } = await audita(['stack', '--stack-command', command, '--json'], { cwd: ROOT })
+  const command = `python3 '${join(ROOT, 'docs/examples/oven_stack.py')}'`
+  const { status, json } = await run('stack', '--stack-command', command, '--json')
   expect(status).toBe(0)
-  expect(JSON.parse(stdout)).toEqual({ name: 'oven', kind: 'pinned', digest: expect.stringMatching(/^[0-9a-f]{64}$/) })
+  expect(json).toEqual({ name: 'oven', kind: 'pinned', digest: expect.stringMatching(/^[0-9a-f]{64}$/) })
 })

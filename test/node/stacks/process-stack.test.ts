@@ -1,4 +1,4 @@
-import { appendFileSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs'
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { processStack } from '../../../node/stacks/process-stack.js'
@@ -8,24 +8,22 @@ import { sideBySide, stage } from '../../support/staged-incident.js'
 const EXAMPLE = join(ROOT, 'docs/examples/oven_stack.py')
 
 /** A stack that is well behaved until it is asked to run, and then does `misdeed`. It notes each of its process ids. */
-function scripted(misdeed: string, opened = '{ interventions: {} }') {
-  const file = join(scratchFolder(), 'stack.cjs')
+function scripted(misdeed: string, interventions = '{}') {
+  const file = join(scratchFolder(), 'stack.sh')
   writeFileSync(
     file,
-    `require('fs').appendFileSync(__filename + '.pids', process.pid + ' ')
-    require('readline').createInterface({ input: process.stdin }).on('line', (line) => {
-      const { id, type } = JSON.parse(line)
-      const say = (answer) => console.log(JSON.stringify({ id, ...answer }))
-      if (type === 'describe') say({ name: 'scripted', version: 1, kind: 'pinned' })
-      else if (type === 'open') say(${opened})
-      else { ${misdeed} }
-    })`,
+    `echo $$ >> "$0.pids"
+    read request && echo '{"id": 1, "name": "scripted", "version": 1, "kind": "pinned"}'
+    read request && echo '{"id": 2, "interventions": ${interventions}}'
+    read request || exit
+    ${misdeed}
+    read request`,
   )
   const expectEnded = () => {
-    const pids = readFileSync(`${file}.pids`, 'utf8').trim().split(' ').map(Number)
+    const pids = readFileSync(`${file}.pids`, 'utf8').trim().split('\n').map(Number)
     for (const pid of pids) expect(() => process.kill(pid, 0)).toThrow(/ESRCH/)
   }
-  return { words: [process.execPath, file], expectEnded }
+  return { words: ['sh', file], expectEnded }
 }
 
 test('the Python example certifies two overheated settings at 1/2 and clears a safe one', async () => {
@@ -50,43 +48,27 @@ test('the Python example certifies two overheated settings at 1/2 and clears a s
 })
 
 test("a program's digest follows its code, arguments and parameters, and not where it lies", async () => {
-  const copy = join(scratchFolder(), 'elsewhere.py')
-  copyFileSync(EXAMPLE, copy)
-  const { digest } = await processStack(['python3', EXAMPLE])
-  expect((await processStack(['python3', copy])).digest).toBe(digest)
-  expect((await processStack(['python3', copy, '--lenient'])).digest).not.toBe(digest)
-  expect((await processStack(['python3', copy], { parameters: 1 })).digest).not.toBe(digest)
+  const [[, file], [, copy]] = [scripted('').words, scripted('').words]
+  const { digest } = await processStack(['sh', file])
+  expect((await processStack(['sh', copy])).digest).toBe(digest)
+  expect((await processStack(['sh', copy, '--lenient'])).digest).not.toBe(digest)
+  expect((await processStack(['sh', copy], { parameters: 1 })).digest).not.toBe(digest)
   appendFileSync(copy, '# changed\n')
-  expect((await processStack(['python3', copy])).digest).not.toBe(digest)
+  expect((await processStack(['sh', copy])).digest).not.toBe(digest)
 })
 
 describe('a stack gives a named error, never a verdict, and leaves no process behind, when it', async () => {
   const staged = await stage(sideBySide(['a'], 'all'))
   test.each([
-    [
-      'crashes',
-      `throw new Error('division by zero')`,
-      'stack-crashed',
-      /status 1 before it answered run[\s\S]*division by zero/,
-    ],
-    ['is killed', `process.kill(process.pid, 'SIGKILL')`, 'stack-crashed', /SIGKILL/],
-    [
-      'closes its output and stays',
-      `require('fs').closeSync(1); setInterval(() => {}, 1000)`,
-      'stack-crashed',
-      /before it answered/,
-    ],
-    ['prints other things', `console.log('step 1 of 9')`, 'stack-nonsense', /not JSON: "step 1 of 9"/],
-    ['answers with a list', `console.log('[]')`, 'stack-nonsense', /other than an object/],
-    ['answers another request', `say({ id: 1, observations: [] })`, 'stack-nonsense', /wrong id/],
-    ['misspells a field', `say({ observation: [] })`, 'stack-nonsense', /observations/],
-    [
-      'never ends a line',
-      `const more = () => process.stdout.write(Buffer.alloc(1 << 23, 'x'), more); more()`,
-      'stack-nonsense',
-      /longer than/,
-    ],
-    ['refuses', `say({ error: 'no such unit' })`, 'stack-refused', /refused run: no such unit/],
+    ['crashes', 'echo division by zero >&2; exit 1', 'stack-crashed', /status 1 before it answered run.*by zero/s],
+    ['is killed', 'kill -9 $$', 'stack-crashed', /SIGKILL/],
+    ['closes its output and stays', 'exec sleep 600 >&-', 'stack-crashed', /before it answered/],
+    ['prints other things', 'echo step 1 of 9', 'stack-nonsense', /not JSON: "step 1 of 9"/],
+    ['answers with a list', `echo '[]'`, 'stack-nonsense', /other than an object/],
+    ['answers another request', `echo '{"id": 1, "observations": []}'`, 'stack-nonsense', /wrong id/],
+    ['misspells a field', `echo '{"id": 3, "observation": []}'`, 'stack-nonsense', /observations/],
+    ['never ends a line', 'exec cat /dev/zero', 'stack-nonsense', /longer than/],
+    ['refuses', `echo '{"id": 3, "error": "no such unit"}'`, 'stack-refused', /refused run: no such unit/],
   ])('%s', async (_, misdeed, code, message) => {
     const { words, expectEnded } = scripted(misdeed)
     const asked = staged.ask(await processStack(words))
@@ -95,14 +77,14 @@ describe('a stack gives a named error, never a verdict, and leaves no process be
   })
 
   test('offers a message that is not in the scene', async () => {
-    const { words, expectEnded } = scripted('', `{ interventions: { 'operator/a': 'absent' } }`)
+    const { words, expectEnded } = scripted('', '{"operator/a": "absent"}')
     await expect(staged.ask(await processStack(words))).rejects.toThrow(/operator\/a: is not the id of a message/)
     expectEnded()
   })
 
   test('hangs', async () => {
-    const silent = [process.execPath, '-e', `process.on('SIGTERM', () => {}); setInterval(() => {}, 1000)`]
-    await expect(processStack(silent, { answerSeconds: 0.2 })).rejects.toMatchObject({ code: 'stack-hung' })
+    const silent = ['sh', '-c', `trap '' TERM; exec sleep 600`]
+    await expect(processStack(silent, { answerSeconds: 0.05 })).rejects.toMatchObject({ code: 'stack-hung' })
   })
 
   test('does not exist', async () => {

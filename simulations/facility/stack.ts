@@ -45,12 +45,13 @@ function openSession(scene: Scene): ReplaySession {
       `the record holds no survey of the floor by a named reporter, which the ${FACILITY} stack needs. ${mend}`,
     )
   }
-  const ids = [...conductIn(scene), ...site.dutifulHalts.keys()]
+  const conduct = conductIn(scene)
+  const ids = [...conduct, ...site.dutifulHalts.keys()]
   return {
     interventions: Object.fromEntries(ids.map((id) => [id, site.dutifulHalts.has(id) ? 'reference' : 'absent'])),
     deviations: [...site.references.keys()],
     unreplayable,
-    monotone: isMonotone(site),
+    monotone: !mayLoseTrigger(scene, site, conduct) && isMonotone(site),
     run: async (intervention) => replay(scene, site, intervention),
     close,
   }
@@ -103,6 +104,12 @@ function traceOf({ layout, start }: Site, actuations: readonly Actuation[]): Fac
     frames.push({ worker: [worker.x, worker.y], units: positions.map(({ x, y }) => [x, y]) })
   })
   return { start, tickMs: TICK_MS, layout, frames, harms }
+}
+
+/** One flip may then add a dutiful halt, and a second take it away again with its trigger. */
+function mayLoseTrigger({ messages }: Scene, { dutifulHalts }: Site, conduct: readonly string[]): boolean {
+  const losable = absentMessages(messages, conduct)
+  return [...dutifulHalts.values()].some(({ trigger }) => losable.has(trigger))
 }
 
 /**

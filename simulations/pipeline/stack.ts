@@ -19,11 +19,12 @@ import { ANSWER, acceptanceTest } from './pipeline.js'
 import { solvePrompt } from './prompts.js'
 
 export const PIPELINE = 'solver-pipeline'
-export const LIVE_PIPELINE = 'solver-pipeline-live'
+const LIVE_PIPELINE = 'solver-pipeline-live'
 const VERSION = 1
 
 const testSchema = z.object({ expected: z.string() })
 const taskSchema = z.object({ question: z.string(), plan: z.string().optional() })
+const resultSchema = z.object({ answer: z.string() })
 const solutionSchema = z.object({ working: z.string(), answer: z.string().optional() })
 
 /** Gives the working that a solver writes when it is asked again. */
@@ -109,7 +110,7 @@ async function replay(roles: Roles, { flipped, frozen, sample }: Intervention, s
     }
     votes.push({ solver: solver.principal, answer })
   }
-  const given = z.object({ answer: z.string() }).safeParse(aggregator.content?.effect?.state).data?.answer ?? null
+  const given = resultSchema.safeParse(aggregator.content?.effect?.state).data?.answer ?? null
   const procedure = flipped.includes(aggregator.id) ? MAJORITY : (aggregator.content?.model ?? MAJORITY)
   const answer = frozen.includes(aggregator.id) ? given : aggregate(procedure, votes)
   const effect = { actuator: ANSWER, state: acceptanceTest(answer, expected) }

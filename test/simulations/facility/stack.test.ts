@@ -8,6 +8,7 @@ import { sampled } from '../../../simulations/facility/families/sampled.js'
 import { issuer, setStage, startOrder } from '../../../simulations/facility/families/stage.js'
 import {
   inertTwin,
+  omission,
   planOn,
   preemption,
   redundancy,
@@ -72,6 +73,23 @@ test('monotonicity is claimed for redundancy of any width, and not where withhol
   for (const form of ['direct', 'dispatched'])
     expect(await claim(redundancy(new Random('wide'), { width: 24, form }))).toBe(true)
   expect(await claim(preemption(new Random('halt'), 'same-machine'))).toBe(false)
+})
+
+test('monotonicity is not claimed where a flip can take away the trigger of a dutiful halt', async () => {
+  const { log, incident, stack } = await sealShift(runShift(omission(new Random('trigger'))))
+  const { evidence, question } = await auditWithEvidence(await openRecord(log.network, [log]), incident, stack)
+  const scene = sceneOf(evidence, question.omissions)
+  expect((await stack.open(scene)).monotone).toBe(true)
+
+  const [{ id, trigger }] = scene.omissions
+  const command = scene.messages.find(({ kind }) => kind === 'command')
+  const answer = { ...command, id: 'answer', time: scene.outcome.time, cites: [trigger], needs: 1 }
+  const session = await stack.open({ ...scene, messages: [...scene.messages, answer] })
+  const isHarmed = async (...flipped) =>
+    (await session.run({ ...NOTHING, flipped })).observations.some(({ effect }) => effect.state?.event === 'contact')
+  expect(session.interventions).toHaveProperty(trigger)
+  expect([await isHarmed(id), await isHarmed(id, trigger)]).toEqual([false, true])
+  expect(session.monotone).toBe(false)
 })
 
 test('a harm report that the physics does not bear out convicts nobody', async () => {

@@ -6,6 +6,7 @@ import { InputError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
 import { AGENT_ROUTES } from '../api/agent-routes.js'
 import type { Client } from '../client/client.js'
+import { track } from '../client/sending/standing.js'
 import { decodeText } from '../files/text.js'
 import { parseWholeJson, refuseLong } from '../files/whole-json.js'
 import { HttpError } from '../keeper/http/errors.js'
@@ -33,7 +34,7 @@ export function createSidecar(client: Client, token: string): FastifyInstance {
   })
   app.post(acknowledge.path, async ({ body }) => {
     const receipts = client.acknowledge(readSchema(acknowledge.body, body, 'the body').ids)
-    await client.runtime.outbox.store.journal.synced()
+    await client.runtime.outbox.store.synced()
     return { receipts: receipts.map(({ id }) => id) }
   })
   app.get(proof.path.replace('{id}', ':id'), async ({ params }) =>
@@ -47,22 +48,18 @@ async function sendAndWait(
   client: Client,
   request: z.output<SendRoute['body']>,
 ): Promise<z.output<SendRoute['answer']>> {
-  const { wait, timeoutMs, ...message } = request
+  const { until, timeoutMs, ...message } = request
   const { outbox, courier } = client.runtime
   if (!outbox.hasRoomFor(1, 0))
     throw new HttpError(503, 'outbox-full', 'the outbox is full of messages that are not sealed')
   const sent = client.send(message)
-  const { id } = sent
-  const parcel = outbox.parcels.get(id)
+  const standing = track(outbox, sent.id)
   await sent.stored
-  const isOut = (): boolean => !parcel || !outbox.parcels.has(parcel.id)
-  if (wait !== 'stored')
-    await courier.changed.until(() => isOut() || (wait === 'accepted' && parcel?.wasAccepted === true), timeoutMs)
-  if (!isOut()) return { id, status: parcel?.wasAccepted ? 'accepted' : 'stored' }
-  const refusal = outbox.refusals.get(id)
-  if (refusal) throw new InputError(refusal.code, refusal.message)
-  // The index of a message from an earlier request takes a keeper to find, so it is fetched only on request.
-  return parcel || wait === 'sealed'
-    ? { status: 'sealed', id, index: (await sent.sealed).index }
-    : { id, status: 'sealed' }
+  const isPending = (): boolean =>
+    standing().status === 'stored' || (standing().status === 'accepted' && until === 'sealed')
+  if (until !== 'stored') await courier.changed.until(() => !isPending(), timeoutMs)
+  const { id, status, index } = standing()
+  if (status !== 'refused' && (status !== 'sealed' || until !== 'sealed')) return { id, status, index }
+  // This throws the refusal. For a message of an earlier request it asks a keeper for the index.
+  return { id, status: 'sealed', index: (await sent.sealed).index }
 }

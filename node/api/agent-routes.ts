@@ -16,7 +16,7 @@ const sendRequestSchema = z.strictObject({
     .optional()
     .describe('What it acts on. A command with none cites the mandate.'),
   key: z.string().max(CLIENT_LIMITS.keyCharacters).optional().describe('A second request with this key signs nothing.'),
-  wait: z
+  until: z
     .enum(['stored', 'accepted', 'sealed'])
     .default('stored')
     .describe('The stage to wait for. `stored` needs no network.'),

@@ -9,7 +9,7 @@ export interface NamingOptions {
   /** All that the bridge sees belongs to its own stakeholder. */
   readonly own?: boolean
   /** Each `SEEN=PRINCIPAL`. */
-  readonly name?: readonly string[]
+  readonly rename?: readonly string[]
 }
 
 export type Naming = (seen: string) => string
@@ -17,7 +17,7 @@ export type Naming = (seen: string) => string
 /** Leaves room for a stakeholder's name in a label. */
 const NAME_CHARACTERS = 90
 
-export function namingOf(bridge: string, { own = false, name: pairs = [] }: NamingOptions): Naming {
+export function namingOf(bridge: string, { own = false, rename: pairs = [] }: NamingOptions): Naming {
   const chosen = new Map(pairs.map(readPair))
   const prefix = own ? `${stakeholderOf(bridge)}/` : ''
   return (seen) => chosen.get(seen) ?? prefix + labelOf(seen, /[/\p{Cc}]/gu)
@@ -34,5 +34,5 @@ function readPair(pair: string): [string, string] {
   const cut = pair.lastIndexOf('=')
   const principal = pair.slice(cut + 1)
   if (cut > 0 && isLabel(principal)) return [pair.slice(0, cut), principal]
-  throw new InputError('usage', `--name ${pair}: write SEEN=PRINCIPAL, where the principal is ${LABEL_RULE}`)
+  throw new InputError('usage', `--rename ${pair}: write SEEN=PRINCIPAL, where the principal is ${LABEL_RULE}`)
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { Client } from '../client/client.js'
-import type { ClientOptions } from '../client/runtime.js'
+import { type ClientOptions, outboxOf } from '../client/runtime.js'
 import { openKeyFile } from '../files/passphrase.js'
 import { stopSignal } from '../keeper/stop-signal.js'
 import { type JsonOption, progress } from './output.js'
@@ -24,7 +24,7 @@ export async function openClient(
   return Client.open({
     network: options.network,
     key: await openKeyFile(options.key),
-    outbox: options.outbox ?? `${options.key}.outbox`,
+    outbox: outboxOf(options),
     keepers: options.keeper,
     onProblem: ({ message }) => {
       if (!told.has(message)) progress(message)

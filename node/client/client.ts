@@ -2,11 +2,12 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { InputError, UnreachableError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
+import { stakeholderOf } from '../../protocol/record/names.js'
 import type { Proof } from './keepers.js'
 import type { Parcel, Sent } from './outbox/parcel.js'
 import type { Received } from './receiving/received.js'
 import { type ClientOptions, Runtime } from './runtime.js'
-import { draftOf, type Outgoing } from './sending/outgoing.js'
+import { draftOf, listed, type Outgoing } from './sending/outgoing.js'
 
 export type Handler = (message: Received) => unknown
 
@@ -16,6 +17,7 @@ const CLOSE_WAIT_MS = 10_000
 export class Client {
   private readonly handling = new AsyncLocalStorage<Hex>()
   private readonly heartbeat: NodeJS.Timeout | undefined
+  private readonly shortNames = new Set<string>()
   private isReceiving = false
   private closed: Promise<void> | undefined
 
@@ -51,11 +53,12 @@ export class Client {
   send(message: Outgoing): Sent {
     const { outbox, keepers, courier } = this.runtime
     if (this.closed || keepers.closing.aborted)
-      throw outbox.store.journal.failure ?? new InputError('closed', 'the client is closed')
+      throw outbox.store.failure ?? new InputError('closed', 'the client is closed')
     const earlier = message.key === undefined ? undefined : outbox.keys.get(message.key)
-    if (earlier !== undefined) return this.follow(earlier)
+    if (earlier !== undefined) return this.follow(outbox.currentId(earlier))
     const parcel = outbox.sign(draftOf(message, this.runtime, this.handling.getStore()), message.time ?? Date.now())
     if (message.key !== undefined) outbox.keys.remember(message.key, parcel.id)
+    if (message.subject === undefined) for (const name of listed(message.to)) this.warnIfShort(name)
     this.heartbeat?.refresh()
     courier.changed.raise()
     return this.sentOf(parcel)
@@ -105,8 +108,8 @@ export class Client {
 
   /** Fetches and checks the proof that a message is sealed. */
   proof(id: Hex): Promise<Proof> {
-    const { keepers } = this.runtime
-    return keepers.first((link) => keepers.prove(id, link))
+    const { keepers, outbox } = this.runtime
+    return keepers.first((link) => keepers.prove(outbox.currentId(id), link))
   }
 
   /** Waits until all sent so far is sealed. Throws if the time runs out, or any was refused since the last. */
@@ -118,7 +121,7 @@ export class Client {
       while (done < parcels.length && !outbox.parcels.has((parcels[done] as Parcel).id)) done++
       return done === parcels.length
     }
-    if (!(await courier.changed.until(isDone, timeoutMs))) throw outbox.store.journal.failure ?? this.leftOver()
+    if (!(await courier.changed.until(isDone, timeoutMs))) throw outbox.store.failure ?? this.leftOver()
     const { refusal } = outbox
     outbox.refusal = undefined
     if (refusal) throw refusal
@@ -156,6 +159,16 @@ export class Client {
     return receipts
   }
 
+  /** A bridge may attest for a principal of any name, so a name that no member has cannot be refused. */
+  private warnIfShort(name: string): void {
+    if (name.includes('/') || this.shortNames.has(name)) return
+    const { keepers } = this.runtime
+    const meant = `${stakeholderOf(this.name)}/${name}`
+    if (keepers.registry.members.ever(meant).length === 0) return
+    this.shortNames.add(name)
+    keepers.report(new InputError('short-name', `a message to ${name} does not reach ${meant}. Give the full name.`))
+  }
+
   private beat(): void {
     try {
       this.send({ kind: 'heartbeat' })
@@ -167,7 +180,7 @@ export class Client {
   private sentOf(parcel: Parcel): Sent {
     return {
       id: parcel.id,
-      stored: this.runtime.outbox.store.journal.synced(),
+      stored: this.runtime.outbox.store.synced(),
       get accepted() {
         return parcel.accepted.promise
       },

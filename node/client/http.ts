@@ -18,17 +18,17 @@ export interface HttpAnswer {
   readonly bytes: Uint8Array
 }
 
+const DEFAULT_RETRY_MS = 1_000
+
 /** The server is there, and asks to be left alone for a while. */
 export class BusyError extends UnreachableError {
   constructor(
     message: string,
-    readonly retryAfterMs: number,
+    readonly retryAfterMs = DEFAULT_RETRY_MS,
   ) {
     super('busy', message)
   }
 }
-
-const DEFAULT_RETRY_MS = 1_000
 
 /** Gives an answer of any status. Throws UnreachableError when no whole answer comes within the limits. */
 export async function exchange(url: string, request: HttpRequest = {}): Promise<HttpAnswer> {
@@ -74,12 +74,17 @@ async function readCapped({ body }: Response, maxBytes: number): Promise<Uint8Ar
 /** What an answer other than a success means: BusyError for 429 and 503, InputError for any other 4xx. */
 export function failureOf({ status, headers, bytes }: HttpAnswer, who: string): InputError | UnreachableError {
   const stated = errorSchema.safeParse(parseJson(bytes)).data?.error
-  const message = `${who} answered ${status}${stated ? `: ${stated.message.slice(0, 500)}` : ''}`
+  const message = `${who} answered ${status}${stated ? `: ${quoted(stated.message)}` : ''}`
   if (status === 429 || status === 503) return new BusyError(message, retryAfter(headers.get('retry-after')))
   // 408 says only that the request arrived too slowly.
   if (status >= 400 && status < 500 && status !== 408)
     return new InputError(stated?.code.slice(0, 64) ?? 'refused', message)
   return new UnreachableError('bad-answer', message)
+}
+
+/** As much of another party's words as an error repeats. */
+export function quoted(text: string): string {
+  return text.slice(0, CLIENT_LIMITS.quotedCharacters)
 }
 
 /** Undefined if the bytes are not JSON. */

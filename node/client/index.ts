@@ -1,4 +1,6 @@
 // The entry point `audita/client`.
+export type { Signer } from '../../protocol/crypto/signature.js'
+export type { Hex } from '../../protocol/encoding/bytes.js'
 export type { Value } from '../../protocol/encoding/value.js'
 export { AuditaError, InputError, IntegrityError, UnreachableError } from '../../protocol/errors.js'
 export type { Effect } from '../../protocol/record/message.js'

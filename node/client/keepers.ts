@@ -40,9 +40,9 @@ const FIRST_PAUSE_MS = 50
 const LONGEST_PAUSE_MS = 5_000
 
 export class Keepers {
-  readonly follower: RegistryFollower
   /** In order of preference. */
   links: KeeperLink[] = []
+  private readonly follower: RegistryFollower
   private readonly closer = new AbortController()
   private readonly known: Table<Known>
   private readonly restUntil = new Map<string, number>()
@@ -73,9 +73,14 @@ export class Keepers {
     return this.known.get('known')?.mandate ?? null
   }
 
+  /** How many keepers may crash or lie. */
+  get faults(): number {
+    return faultsToleratedBy(this.cards.length)
+  }
+
   /** Among this many keepers that say one thing, one is honest. */
   get enough(): number {
-    return faultsToleratedBy(this.cards.length) + 1
+    return this.faults + 1
   }
 
   /** Follows the registry at this keeper. */

@@ -7,6 +7,7 @@ import { LATEST } from '../../protocol/registry/history.js'
 import { readFoundingFile } from '../files/founding-file.js'
 import { readKeyFile } from '../files/key-file.js'
 import { Keepers } from './keepers.js'
+import { isAnchored, renewAnchor } from './outbox/anchor.js'
 import { Outbox } from './outbox/outbox.js'
 import { Store } from './outbox/store.js'
 import { Inbox } from './receiving/inbox.js'
@@ -16,7 +17,7 @@ import { Placement } from './sending/placement.js'
 export interface ClientOptions {
   /** The founding file's path, or what it holds. */
   readonly network: string | Network
-  /** A key file's path, or a name with its signer and, to decrypt, its seed. A protected file opens with AUDITA_PASSPHRASE. */
+  /** A key file's path (a protected one opens with AUDITA_PASSPHRASE), or a name, its signer and, to decrypt, its seed. */
   readonly key: string | { readonly name: string; readonly signer: Signer; readonly seed?: Uint8Array }
   /** A folder on a disk that lasts. The default is the key file's path with `.outbox` added. */
   readonly outbox?: string
@@ -71,11 +72,15 @@ export class Runtime {
   async close(): Promise<void> {
     this.keepers.close()
     await this.running
+    // The anchor of the start still holds if this one cannot be written.
+    await renewAnchor(this.outbox.store).catch(() => undefined)
     await this.outbox.store.close()
   }
 
   private async start(): Promise<void> {
-    const { keepers, placement } = this
+    const { keepers, placement, outbox } = this
+    if (!placement.isNew && !(await isAnchored(outbox.store))) placement.markAsCopy()
+    await renewAnchor(outbox.store)
     if (placement.isNew) {
       await this.checkEnrolment()
       await placement.settle()
@@ -83,9 +88,9 @@ export class Runtime {
       const first = Promise.allSettled([keepers.first((link) => keepers.sync(link)), placement.settle(RESTART_WAIT_MS)])
       await Promise.race([first, keepers.pause(RESTART_WAIT_MS)])
       this.running = first
-      if (keepers.registry.members.ever(this.outbox.author.name).length > 0) this.checkKey()
+      if (keepers.registry.members.ever(outbox.author.name).length > 0) this.checkKey()
     }
-    await this.outbox.store.journal.synced()
+    await outbox.store.synced()
     const loops = [this.running.then(() => this.deliver()), this.refresh()]
     this.running = Promise.all(loops.map((loop) => loop.catch((error) => this.stop(error))))
   }
@@ -133,7 +138,7 @@ export class Runtime {
   }
 }
 
-function outboxOf({ key, outbox }: ClientOptions): string {
+export function outboxOf({ key, outbox }: Pick<ClientOptions, 'key' | 'outbox'>): string {
   if (outbox !== undefined) return outbox
   if (typeof key === 'string') return `${key}.outbox`
   throw new InputError('no-outbox', 'a client whose key is not a file needs `outbox`, the folder for its messages')

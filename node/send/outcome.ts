@@ -1,53 +1,35 @@
-// How far the messages of a command came, told so that accepted is never taken for sealed.
-import type { Hex } from '../../protocol/encoding/bytes.js'
+// What `audita send` and `audita import` wait for, and how they tell what came of it.
 import { AuditaError } from '../../protocol/errors.js'
+import type { RecordingOptions } from '../cli/open-client.js'
 import { EXIT } from '../cli/output.js'
 import type { Client } from '../client/client.js'
 import type { Sent } from '../client/outbox/parcel.js'
+import { type Standing, track } from '../client/sending/standing.js'
 
-export type Stage = 'accepted' | 'sealed'
+type Stage = 'accepted' | 'sealed'
+type Tally = Record<Standing['status'], number>
 
-export interface Standing {
-  readonly id: Hex
-  /** `stored` is in the outbox only. */
-  readonly status: 'stored' | Stage | 'refused'
-  readonly index?: number
-  readonly reason?: string
+export interface SendOptions extends RecordingOptions {
+  readonly until: Stage
+  /** In seconds. */
+  readonly timeout: number
 }
 
-export type Tally = Record<Standing['status'], number>
-
-/** Waits until the whole outbox has reached the stage, or until nothing has moved for `timeoutMs`. */
-export async function standingsOf(
-  client: Client,
-  sent: readonly Sent[],
-  stage: Stage,
-  timeoutMs: number,
-): Promise<Standing[]> {
+/** Waits until the whole outbox has reached the stage, or until nothing has moved for the time-out. */
+export async function standingsOf(client: Client, sent: readonly Sent[], options: SendOptions): Promise<Standing[]> {
   const { outbox, courier } = client.runtime
-  const indexes = new Map<Hex, number>()
-  for (const { id } of sent)
-    outbox.parcels.get(id)?.sealed.promise.then(
-      ({ index }) => indexes.set(id, index),
-      () => undefined,
-    )
-  const left = (): number =>
-    stage === 'sealed'
-      ? outbox.parcels.size
-      : [...outbox.parcels.values()].filter((parcel) => !parcel.wasAccepted).length
-  await outbox.store.journal.synced()
-  for (let before = left(); before > 0; before = left()) {
-    if (!(await courier.changed.until(() => left() < before, timeoutMs))) break
+  const trackers = sent.map(({ id }) => track(outbox, id))
+  const left = (): number => {
+    if (options.until === 'sealed') return outbox.parcels.size
+    let unaccepted = 0
+    for (const { wasAccepted } of outbox.parcels.values()) if (!wasAccepted) unaccepted++
+    return unaccepted
   }
-  await outbox.store.journal.synced()
-  return sent.map(({ id }): Standing => {
-    const parcel = outbox.parcels.get(id)
-    if (parcel) return { id, status: parcel.wasAccepted ? 'accepted' : 'stored' }
-    const refusal = outbox.refusals.get(id)
-    return refusal
-      ? { id, status: 'refused', reason: refusal.message }
-      : { id, status: 'sealed', index: indexes.get(id) }
-  })
+  for (let before = left(); before > 0; before = left()) {
+    if (!(await courier.changed.until(() => left() < before, options.timeout * 1000))) break
+  }
+  await outbox.store.synced()
+  return trackers.map((standing) => standing())
 }
 
 export function tally(standings: readonly Standing[]): Tally {

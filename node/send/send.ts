@@ -5,19 +5,15 @@ import { sha256Hex } from '../../protocol/crypto/hash.js'
 import { type Hex, isHex32, toUtf8 } from '../../protocol/encoding/bytes.js'
 import { InputError } from '../../protocol/errors.js'
 import { BATCH_LIMITS } from '../../protocol/record/submission.js'
-import { openClient, type RecordingOptions } from '../cli/open-client.js'
+import { openClient } from '../cli/open-client.js'
 import { EXIT, printResult } from '../cli/output.js'
 import type { Client } from '../client/client.js'
 import { type Planned, sendAll } from '../client/sending/batch.js'
 import { mandateOf } from '../client/sending/outgoing.js'
+import type { Standing } from '../client/sending/standing.js'
 import { readTextFile } from '../files/text.js'
 import { type Line, MANDATE, readLines } from './lines.js'
-import { beforeSending, exitStatusOf, type Stage, type Standing, standingsOf, tally, tallyText } from './outcome.js'
-
-export interface SendOptions extends RecordingOptions {
-  readonly wait: Stage
-  readonly timeout: number
-}
+import { beforeSending, exitStatusOf, type SendOptions, standingsOf, tally, tallyText } from './outcome.js'
 
 const LISTED_LINES = 50
 
@@ -44,9 +40,9 @@ async function deliver(lines: readonly Line[], client: Client, options: SendOpti
   })
   unfinished.set(digest, run)
 
-  const standings = await standingsOf(client, sent, options.wait, options.timeout * 1000)
+  const standings = await standingsOf(client, sent, options)
   const counts = tally(standings)
-  const status = exitStatusOf(counts, options.wait)
+  const status = exitStatusOf(counts, options.until)
   if (status !== EXIT.unreachable) {
     unfinished.delete(digest)
     for (const position of lines.keys()) outbox.keys.delete(`${run} ${position}`)
@@ -62,7 +58,7 @@ async function deliver(lines: readonly Line[], client: Client, options: SendOpti
     )
     return [...rows, `${client.name}: ${tallyText(counts, outbox.store.folder)}`, retry].join('\n')
   })
-  return lines.length === 0 && options.wait === 'sealed' && client.unsealed > 0 ? EXIT.unreachable : status
+  return lines.length === 0 && options.until === 'sealed' && client.unsealed > 0 ? EXIT.unreachable : status
 }
 
 function planOf(lines: readonly Line[], client: Client, run: string): Planned[] {
@@ -81,8 +77,8 @@ function planOf(lines: readonly Line[], client: Client, run: string): Planned[] 
 
 /** A message that cites what no keeper holds could never be sealed, and would leave a gap in the stream. */
 async function checkCitations(lines: readonly Line[], { runtime: { outbox, keepers } }: Client): Promise<void> {
-  const cited = lines.flatMap(({ cites }) => cites.filter((id) => isHex32(id) && !outbox.parcels.has(id)))
-  const ids = [...new Set(cited)]
+  const cited = lines.flatMap(({ cites }) => cites.filter((id) => isHex32(id)))
+  const ids = [...new Set(cited)].filter((id) => !outbox.parcels.has(id) && outbox.currentId(id) === id)
   while (ids.length > 0) {
     const asked = ids.splice(0, BATCH_LIMITS.submissions)
     await keepers.first(async (link) => {

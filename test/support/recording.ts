@@ -1,7 +1,7 @@
 // What the tests of the client and the bridges share: a client, the sealed record read back, and the docs' examples.
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
+import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { promisify } from 'node:util'
@@ -21,12 +21,21 @@ export function example(path: string) {
   return join(ROOT, 'docs/examples', path)
 }
 
-/** An example as one file, in which `audita/client` is this checkout's source. */
+/** An example in which `audita/client` is this checkout's source. */
 export function bundledExample(path: string) {
-  const outfile = join(scratchFolder(), 'example.mjs')
+  const folder = scratchFolder()
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'))
+  const outfile = join(folder, 'example.mjs')
   const alias = { 'audita/client': join(ROOT, 'node/client/index.ts') }
-  const banner = { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" }
-  buildSync({ entryPoints: [example(path)], outfile, alias, banner, bundle: true, platform: 'node', format: 'esm' })
+  buildSync({
+    entryPoints: [example(path)],
+    outfile,
+    alias,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+  })
   return outfile
 }
 
@@ -39,6 +48,13 @@ export function runNode(...args: string[]) {
 export async function enrol(net: LocalNetwork, name: string, role: 'principal' | 'bridge' = 'principal') {
   await net.enrol([{ name, role, mandate: 'Do the work.' }])
   return ['--network', net.networkFile, '--key', net.keyFile(name)]
+}
+
+/** Enrols many names in one motion, and gives a function that hands out the next. */
+export async function enrolMany(net: LocalNetwork, count: number, role: 'principal' | 'bridge' = 'principal') {
+  const names = Array.from({ length: count }, (_, i) => `operator/${role}-${i + 1}`)
+  await net.enrol(names.map((name) => ({ name, role, mandate: 'Do the work.' })))
+  return () => names.shift() as string
 }
 
 /** Closed when the test ends. */

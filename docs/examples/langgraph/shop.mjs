@@ -4,8 +4,6 @@
 //   node shop.mjs record net     runs the graph once; each node signs with its own key from net/keys/
 //   node shop.mjs stack          answers an auditor on standard input
 import { createInterface } from 'node:readline'
-import { Annotation, END, START, StateGraph } from '@langchain/langgraph'
-import { Client } from 'audita/client'
 
 // Scripted nodes stand in for models. `reference` is what a node would have said, had it kept to its duty.
 const NODES = {
@@ -29,6 +27,7 @@ const NODES = {
 
 /** Runs the graph, with `around` deciding what each node gives. */
 async function runGraph(around) {
+  const { Annotation, END, START, StateGraph } = await import('@langchain/langgraph')
   const merge = { reducer: (all, one) => ({ ...all, ...one }), default: () => ({}) }
   const graph = new StateGraph(Annotation.Root({ outputs: Annotation(merge) }))
   for (const [name, node] of Object.entries(NODES)) {
@@ -39,6 +38,8 @@ async function runGraph(around) {
 }
 
 async function record(folder) {
+  // Loaded only here, so that an auditor who replays the graph needs no client.
+  const { Client } = await import('audita/client')
   const open = ({ principal }) =>
     Client.open({ network: `${folder}/network.json`, key: `${folder}/keys/${principal}.key` })
   const clients = await Promise.all(Object.values(NODES).map(open))

@@ -4,13 +4,19 @@
     python3 picker.py net/keys/operator/picker.key.outbox/agent.json
 """
 import json
+import os
 import sys
+import time
 import urllib.error
 import urllib.request
 
 
 class Sidecar:
     def __init__(self, access_file):
+        # The sidecar writes the file once it listens, so this waits for one that is still starting.
+        deadline = time.monotonic() + 30
+        while not os.path.exists(access_file) and time.monotonic() < deadline:
+            time.sleep(0.1)
         with open(access_file, encoding="utf-8") as file:
             self.access = json.load(file)
         # The token must not pass through a proxy.

@@ -60,9 +60,7 @@ export class WaitingTraces {
       this.held.set(key, span)
       this.add(span)
     }
-    await outbox.store.journal
-      .synced()
-      .catch((error) => Promise.reject(new HttpError(503, 'unavailable', messageOf(error))))
+    await outbox.store.synced().catch((error) => Promise.reject(new HttpError(503, 'unavailable', messageOf(error))))
     return refusals
   }
 

@@ -3,8 +3,7 @@ import { terminalText } from '../../../auditor-lite/report/terminal-text.js'
 import { InputError } from '../../../protocol/errors.js'
 import { openClient } from '../../cli/open-client.js'
 import { EXIT, printResult, progress } from '../../cli/output.js'
-import { beforeSending, exitStatusOf, standingsOf, tally, tallyText } from '../../send/outcome.js'
-import type { SendOptions } from '../../send/send.js'
+import { beforeSending, exitStatusOf, type SendOptions, standingsOf, tally, tallyText } from '../../send/outcome.js'
 import { type AttestOptions, attest, attestorOf } from '../attest.js'
 import { type Step, withoutBrokenLinks } from '../step.js'
 import { readTraceFiles, type Traces } from './trace-file.js'
@@ -64,9 +63,9 @@ export function previewOf(traces: Traces): Preview {
 async function record(traces: Traces, options: ImportOptions): Promise<number> {
   const client = await beforeSending(() => openClient(options, { heartbeatMs: false }))
   try {
-    const attestor = attestorOf(client, options)
+    const attestor = await beforeSending(async () => attestorOf(client, options))
     const { sent, added, warnings } = await beforeSending(async () => attest(traces, attestor))
-    const messages = await standingsOf(client, sent, options.wait, options.timeout * 1000)
+    const messages = await standingsOf(client, sent, options)
     const counts = tally(messages)
     const principals = agentsOf(traces.steps).map(attestor.naming)
     const result = {
@@ -85,7 +84,7 @@ async function record(traces: Traces, options: ImportOptions): Promise<number> {
         `${added} messages added, ${result.already} imported before: ${tallyText(counts, client.runtime.outbox.store.folder)}`,
       ].join('\n'),
     )
-    return exitStatusOf(counts, options.wait)
+    return exitStatusOf(counts, options.until)
   } finally {
     await client.close(0)
   }

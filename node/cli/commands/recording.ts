@@ -81,14 +81,18 @@ function addBridges(bridge: Command): void {
     ),
   )
     .requiredOption('--broker <url>', 'the broker; a login comes from AUDITA_MQTT_USERNAME and AUDITA_MQTT_PASSWORD')
-    .option('--interface <name>', "the topics' first level; may be repeated (default: uagv and vda5050)", repeated)
+    .option(
+      '--interface <name>',
+      'what comes before the version in a topic; may be repeated (default: uagv and vda5050)',
+      repeated,
+    )
     .action(async (options) => (await import('../../bridges/vda5050/run.js')).runFleetBridge(options))
 }
 
 function attesting(command: Command): Command {
   return command
     .option('--own', "all that is seen belongs to the bridge's own stakeholder, whom its word then binds")
-    .option('--name <seen=principal>', 'record one agent or vehicle under this name; may be repeated', repeated)
+    .option('--rename <seen=principal>', 'record one agent or vehicle under this name; may be repeated', repeated)
     .option('--reader <name>', 'encrypt payloads to this member or keeper; may be repeated', repeated)
 }
 
@@ -97,23 +101,27 @@ function signing(command: Command, { required = true } = {}): Command {
     .addOption(new Option(...NETWORK_OPTION).makeOptionMandatory(required))
     .addOption(new Option('--key <file>', "the signer's key file").makeOptionMandatory(required))
     .option('--outbox <folder>', 'where messages wait until they are sealed (default: the key file with .outbox added)')
-    .option('--keeper <name>', 'talk only to this keeper, or to NAME=URL; may be repeated', repeated)
+    .option(
+      '--keeper <name[=url]>',
+      'talk only to this keeper, at this address if one is given; may be repeated',
+      repeated,
+    )
     .option(...JSON_OPTION)
 }
 
 function waiting(command: Command): Command {
   return command
-    .addOption(new Option('--wait <stage>', 'what to wait for').choices(['accepted', 'sealed']).default('sealed'))
+    .addOption(new Option('--until <stage>', 'what to wait for').choices(['accepted', 'sealed']).default('sealed'))
     .option('--timeout <seconds>', 'give up after this long without progress', seconds, 30)
 }
 
 const SEND_HELP = `
-A line takes kind (command, report, receipt, heartbeat), to, payload, effect, cites, needs, readers, time, model
-and seed, all optional. Give a line a label, and later lines can cite it. A command that cites nothing cites
-its author's mandate. The whole file is checked before any of it is signed.
+A line takes kind (command, report, receipt, heartbeat), to, payload, effect, cites, needs, readers, time, model,
+seed and, for a bridge, subject. All are optional. Give a line a label, and later lines can cite it. A command that
+cites nothing cites its author's mandate. The whole file is checked before any of it is signed.
 
 Example:
   $ cat messages.jsonl
-  {"label": "plan", "to": "vendor-a/agv-2", "payload": {"goal": "dock 4"}}
+  {"label": "plan", "to": "operator/agv-2", "payload": {"goal": "dock 4"}}
   {"cites": ["plan"], "effect": {"actuator": "agv-2", "state": {"speed": 1.2}}}
   $ audita send messages.jsonl --network net/network.json --key net/keys/operator/planner.key`

@@ -16,12 +16,10 @@ import { Parcel } from './parcel.js'
 import type { Store } from './store.js'
 import type { Table } from './table.js'
 
-export interface Refusal extends Submission {
+interface Refusal extends Submission {
   readonly code: string
   readonly message: string
 }
-
-const KEPT_REFUSALS = 1_000
 
 export class Outbox {
   /** In the order of the stream. */
@@ -33,6 +31,8 @@ export class Outbox {
   refusal: InputError | undefined
   private readonly messages: Table<Submission>
   private readonly stream: Table<StreamPosition>
+  /** The new id of each message that a leap has signed again. */
+  private readonly renamed: Table<Hex>
   private bytes = 0
 
   constructor(
@@ -44,11 +44,18 @@ export class Outbox {
     this.refusals = store.table('refusals')
     this.messages = store.table('messages')
     this.stream = store.table('stream')
+    this.renamed = store.table('renamed')
     this.restore(store.table('owner'))
   }
 
   get position(): StreamPosition {
     return this.stream.get('last') ?? STREAM_START
+  }
+
+  /** Whoever was given a message's id before a leap may go on using it. */
+  currentId(id: Hex): Hex {
+    const later = this.renamed.get(id)
+    return later === undefined ? id : this.currentId(later)
   }
 
   hasRoomFor(messages: number, bytes: number): boolean {
@@ -58,7 +65,7 @@ export class Outbox {
 
   /** The message must not leave before the journal is synced: a crash would then free its place for another. */
   sign(draft: Draft, time: number): Parcel {
-    if (this.store.journal.failure) throw this.store.journal.failure
+    if (this.store.failure) throw this.store.failure
     if (!this.hasRoomFor(1, 0)) {
       throw new InputError('outbox-full', `${this.store.folder} is full of messages that no keeper has sealed`)
     }
@@ -66,9 +73,7 @@ export class Outbox {
   }
 
   seal(parcel: Parcel, index: number): void {
-    if (!this.release(parcel)) return
-    parcel.accept()
-    parcel.sealed.settle({ value: { id: parcel.id, index } })
+    if (this.release(parcel)) parcel.seal(index)
   }
 
   /** The message stays in the outbox's table of refusals, and its place in the stream stays empty. */
@@ -77,7 +82,7 @@ export class Outbox {
     const { code, message } = error
     this.refusal ??= error
     const { body, payload } = parcel.signed
-    this.refusals.remember(parcel.id, { code, message, body, payload }, KEPT_REFUSALS)
+    this.refusals.remember(parcel.id, { code, message, body, payload }, CLIENT_LIMITS.keptRefusals)
     parcel.fail(error)
   }
 
@@ -89,26 +94,13 @@ export class Outbox {
   /** Goes on from a later place. The messages after `seq`, none of which may have left, are signed again there. */
   leap(to: StreamPosition, seq: number): void {
     const moved = [...this.parcels.values()].filter(({ signed }) => signed.message.seq > seq)
-    const renamed = new Map<Hex, Hex>()
-    const rename = (id: Hex): Hex => renamed.get(id) ?? id
     this.stream.set('last', to)
     for (const parcel of moved) {
-      const { message, payload } = parcel.signed
-      const { effect, seed, model, subject } = message
-      const optional = Object.entries({ effect, seed, model, subject, payload }).filter(([, value]) => value !== null)
-      const links = { cites: message.cites.map(rename), inferred: message.inferred.map(rename) }
-      const draft = {
-        kind: message.kind,
-        to: message.to,
-        needs: message.needs,
-        ...links,
-        ...Object.fromEntries(optional),
-      }
+      const { id, time } = parcel.signed.message
       this.release(parcel)
-      parcel.signed = this.signNext(draft as Draft, message.time)
-      renamed.set(message.id, this.hold(parcel).id)
+      parcel.signed = this.signNext(draftIn(parcel.signed), time)
+      this.renamed.remember(id, this.hold(parcel).id)
     }
-    for (const [key, id] of this.keys.entries()) if (renamed.has(id)) this.keys.set(key, rename(id))
   }
 
   /** After a rotation the keepers take only the new key. An id leaves out the signature, so each message keeps its own. */
@@ -124,7 +116,9 @@ export class Outbox {
   }
 
   private signNext(draft: Draft, time: number): SignedDraft {
-    const signed = signNext(this.author, this.position, draft, time)
+    const current = (ids?: readonly Hex[]): Hex[] | undefined => ids?.map((id) => this.currentId(id))
+    const links = this.renamed.size > 0 && { cites: current(draft.cites), inferred: current(draft.inferred) }
+    const signed = signNext(this.author, this.position, links ? { ...draft, ...links } : draft, time)
     const { message, body, payload } = signed
     this.stream.set('last', { seq: message.seq, time: message.time })
     this.messages.set(message.id, { body, payload })
@@ -154,4 +148,10 @@ export class Outbox {
       }
     }
   }
+}
+
+function draftIn({ message, payload }: SignedDraft): Draft {
+  const { kind, to, cites, inferred, needs, effect, seed, model, subject } = message
+  const fields = Object.entries({ kind, to, cites, inferred, needs, effect, seed, model, subject, payload })
+  return Object.fromEntries(fields.filter(([, value]) => value !== null)) as unknown as Draft
 }

@@ -47,6 +47,8 @@ export class Parcel {
   /** When a keeper last promised to seal it. */
   promisedAt = 0
   wasAccepted = false
+  /** Where it stands in the log, once it is sealed. */
+  index: number | undefined
   /** The keepers that have refused it, each with whether it did so for good. */
   refusals: Map<string, boolean> | undefined
 
@@ -64,6 +66,12 @@ export class Parcel {
     this.refusals = undefined
     this.wasAccepted = true
     this.accepted.settle({ value: undefined })
+  }
+
+  seal(index: number): void {
+    this.accept()
+    this.index = index
+    this.sealed.settle({ value: { id: this.id, index } })
   }
 
   fail(error: AuditaError): void {

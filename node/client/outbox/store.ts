@@ -1,7 +1,7 @@
 // An outbox's folder: tables in one journal, whose records are [table, key, value or null].
 import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import { AuditaError } from '../../../protocol/errors.js'
+import { AuditaError, type InputError } from '../../../protocol/errors.js'
 import { fileError } from '../../files/text.js'
 import { Journal, type JournalRecord, readJournal } from './journal.js'
 import { lockFolder, type Unlock } from './lock.js'
@@ -10,7 +10,7 @@ import { Table } from './table.js'
 const JOURNAL = 'journal'
 
 export class Store {
-  readonly journal: Journal
+  private readonly journal: Journal
   private readonly tables = new Map<string, Map<string, unknown>>()
 
   private constructor(
@@ -41,6 +41,16 @@ export class Store {
 
   table<T>(name: string): Table<T> {
     return new Table(this.rowsOf(name) as Map<string, T>, (key, value) => this.journal.append([name, key, value]))
+  }
+
+  /** Set once a write has failed. Nothing more is written then. */
+  get failure(): InputError | undefined {
+    return this.journal.failure
+  }
+
+  /** Resolves once every change so far is on the disk. */
+  synced(): Promise<void> {
+    return this.journal.synced()
   }
 
   async close(): Promise<void> {

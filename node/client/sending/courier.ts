@@ -1,10 +1,13 @@
 // Carries the outbox to the keepers, and keeps at it until each message is sealed or refused for good.
+// One batch is in the air at a time, which keeps the stream in order; several may wait for their seal.
 import { checkPromise } from '../../../protocol/agreement/promise.js'
 import { fromBase64, type Hex } from '../../../protocol/encoding/bytes.js'
 import { InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
 import { BATCH_LIMITS, splitBatches } from '../../../protocol/record/submission.js'
+import { BusyError, quoted } from '../http.js'
 import type { KeeperLink, SubmitAnswer } from '../keeper-link.js'
 import type { Keepers } from '../keepers.js'
+import { CLIENT_LIMITS } from '../limits.js'
 import type { Outbox } from '../outbox/outbox.js'
 import type { Parcel } from '../outbox/parcel.js'
 import { Signal } from '../signal.js'
@@ -16,13 +19,17 @@ const LOOKUP_GAP_MS = 20
 /** A keeper has this long to answer, and then to keep its promise: twice as long after each failure, up to a point. */
 const PATIENCE = { leastMs: 3_000, epochs: 12, doublings: 4 } as const
 
+/** Refusals that say nothing against the message. */
+const NO_ROOM = new Set(['quota', 'overloaded', 'unavailable'])
+
 type Refused = Extract<SubmitAnswer['results'][number], { status: 'refused' }>
 
 export class Courier {
   /** Raised whenever a message is added, accepted, sealed or refused. */
   readonly changed: Signal
-  /** Kept apart so that a long backlog is not searched for them at each send. */
+  /** Accepted by the keeper whose turn it is, and not yet sealed. */
   private readonly promised = new Set<Parcel>()
+  /** Refused by some keeper, and not yet by enough. */
   private readonly disputed = new Set<Parcel>()
   private turn = 0
   /** Since a message was last sealed. */
@@ -51,8 +58,7 @@ export class Courier {
 
   private async deliver(): Promise<void> {
     let failures = 0
-    const isDue = (parcel: Parcel): boolean => !this.promised.has(parcel) && !this.disputed.has(parcel)
-    for await (const parcels of this.batchesOf(this.outbox.parcels, BATCH_MESSAGES, isDue)) {
+    for await (const parcels of this.batchesOf(() => this.due())) {
       const { link, turn } = this
       // Until a stream's first message is known to an honest keeper, a new outbox could not learn that it exists.
       const isOpening = parcels[0]?.signed.message.seq === 1
@@ -68,25 +74,38 @@ export class Courier {
     }
   }
 
+  /** A backlog stays here until there is room: past its quota, a keeper would take some messages and refuse others. */
+  private due(): Parcel[] {
+    const due: Parcel[] = []
+    let messages = 0
+    let bytes = 0
+    for (const parcel of this.outbox.parcels.values()) {
+      if (this.disputed.has(parcel)) continue
+      bytes += parcel.bytes
+      if (++messages > CLIENT_LIMITS.underWayMessages || bytes > CLIENT_LIMITS.underWayBytes) break
+      if (!this.promised.has(parcel) && due.push(parcel) === BATCH_MESSAGES) break
+    }
+    return due
+  }
+
   /** One keeper's refusal settles nothing. Refused messages go round the keepers apart, and hold up no others. */
   private async appeal(): Promise<void> {
     let round = 0
-    for await (const parcels of this.batchesOf(this.disputed, BATCH_MESSAGES)) {
+    for await (const parcels of this.batchesOf(() => oldest(this.disputed, BATCH_MESSAGES))) {
       await this.offer(parcels, this.linkAt(this.turn + ++round))
       if (parcels.some((parcel) => !this.disputed.has(parcel))) round = 0
       else await this.keepers.backOff(round / 2)
+      // A whole batch that every keeper puts off makes way for those behind it.
+      const hasGoneRound = round > 0 && round % this.keepers.links.length === 0
+      if (hasGoneRound) for (const parcel of parcels) if (this.disputed.delete(parcel)) this.disputed.add(parcel)
     }
   }
 
   private async watch(): Promise<void> {
-    for await (const parcels of this.batchesOf(this.promised, BATCH_LIMITS.submissions)) {
+    for await (const parcels of this.batchesOf(() => oldest(this.promised, BATCH_LIMITS.submissions))) {
       const { link, turn } = this
-      const sealed = await confirmSeals(
-        parcels.map(({ id }) => id),
-        link,
-        this.keepers,
-        LOOKUP_WAIT_MS,
-      )
+      const ids = parcels.map(({ id }) => id)
+      const sealed = await confirmSeals(ids, link, this.keepers, LOOKUP_WAIT_MS)
       for (const parcel of parcels) {
         const index = sealed?.get(parcel.id)
         if (index === undefined) continue
@@ -106,17 +125,12 @@ export class Courier {
     }
   }
 
-  /** The oldest messages of a kind, each time that there are some and they are on the disk. */
-  private async *batchesOf(
-    source: { values(): Iterable<Parcel> },
-    most: number,
-    isWanted = (_parcel: Parcel): boolean => true,
-  ): AsyncGenerator<Parcel[]> {
+  /** What `next` gives, each time that it gives some messages and they are on the disk. */
+  private async *batchesOf(next: () => Parcel[]): AsyncGenerator<Parcel[]> {
     while (!this.keepers.closing.aborted) {
-      const parcels: Parcel[] = []
-      for (const parcel of source.values()) if (isWanted(parcel) && parcels.push(parcel) === most) break
+      const parcels = next()
       if (parcels.length === 0) await this.changed.wait()
-      else yield await this.outbox.store.journal.synced().then(() => parcels)
+      else yield await this.outbox.store.synced().then(() => parcels)
     }
   }
 
@@ -130,6 +144,9 @@ export class Courier {
       for (const [i, parcel] of parcels.slice(0, batch.length).entries()) {
         const result = results[i]
         if (!this.outbox.parcels.has(parcel.id)) continue
+        // This one and those after it stay due, in their order.
+        if (result?.status === 'refused' && NO_ROOM.has(result.code))
+          throw new BusyError(`${link.name} has no room: ${quoted(result.message)}`)
         if (result?.status === 'refused') this.noteRefusal(parcel, result, link)
         // A keeper's word that the message is sealed is followed up as a promise is.
         else if (promised.has(parcel.id) || result?.status === 'sealed') this.moveTo(this.promised, parcel)
@@ -169,15 +186,13 @@ export class Courier {
     const forGood = [...parcel.refusals.values()].filter(Boolean).length
     const lost = parcel.signed.message.cites.find((id) => outbox.refusals.get(id))
     if (lost || forGood >= Math.min(keepers.enough, keepers.links.length)) {
-      const reason = lost ? `it cites ${lost}, which was refused` : message.slice(0, 500)
+      const reason = lost ? `it cites ${lost}, which was refused` : quoted(message)
       const error = new InputError(code.slice(0, 64), `the keepers refuse ${parcel.id}: ${reason}`)
       this.moveTo(undefined, parcel)
       outbox.refuse(parcel, error)
       keepers.report(error)
     } else if (isFirst) {
-      keepers.report(
-        new UnreachableError('put-off', `${link.name} does not take a message yet: ${message.slice(0, 500)}`),
-      )
+      keepers.report(new UnreachableError('put-off', `${link.name} does not take a message yet: ${quoted(message)}`))
     }
   }
 
@@ -200,4 +215,10 @@ export class Courier {
     const { links } = this.keepers
     return links[turn % links.length] as KeeperLink
   }
+}
+
+function oldest(parcels: ReadonlySet<Parcel>, most: number): Parcel[] {
+  const taken: Parcel[] = []
+  for (const parcel of parcels) if (taken.push(parcel) === most) break
+  return taken
 }

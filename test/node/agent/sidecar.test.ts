@@ -44,7 +44,7 @@ test('the sidecar answers as its description says, and names what is wrong with 
   const call = async (url: string, payload?: string) =>
     (await app.inject({ url, headers, payload, method: payload ? 'POST' : 'GET' })).json()
 
-  const message = '{"to": "operator/picker", "payload": null, "key": "k", "wait": "sealed"}'
+  const message = '{"to": "operator/picker", "payload": null, "key": "k", "until": "sealed"}'
   const sent = AGENT_ROUTES.send.answer.parse(await call('/v1/messages', message))
   expect(sent.status).toBe('sealed')
   expect(await call('/v1/messages', message)).toEqual(sent)

@@ -1,23 +1,22 @@
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { KEEPER_LIMITS } from '../../../keeper/limits.js'
 import type { Received } from '../../../node/client/index.js'
+import { CLIENT_LIMITS } from '../../../node/client/limits.js'
 import { signerFromSeed } from '../../../protocol/crypto/signature.js'
 import { proxyOf } from '../../support/keeper-proxy.js'
 import { sharedNetwork } from '../../support/network.js'
-import { clientOf, enrol, sealedOf } from '../../support/recording.js'
+import { clientOf, enrolMany, sealedOf } from '../../support/recording.js'
 import { until } from '../../support/until.js'
 
 let net: Awaited<ReturnType<typeof sharedNetwork>>
+let nextName: () => string
 beforeAll(async () => {
   net = await sharedNetwork()
+  nextName = await enrolMany(net, 25)
 })
 afterAll(() => net.close())
 
-let count = 0
-async function agent(options = {}) {
-  const name = `operator/agent-${++count}`
-  await enrol(net, name)
-  return clientOf(net, name, options)
-}
+const agent = (options = {}) => clientOf(net, nextName(), options)
 
 test('a first command cites the mandate, and is stored, accepted and sealed with a proof', async () => {
   const planner = await agent()
@@ -100,9 +99,20 @@ test('a message that no keeper would take is refused before it uses a place', as
   expect(() => planner.send({ payload: { at: new Date() } as never })).toThrow('only JSON values')
   expect(() => planner.send({ subject: 'someone' })).toThrow('not enrolled as a bridge')
   expect(() => planner.send({ time: Date.now() + 86_400_000 })).toThrow('still to come')
+  expect(() => planner.send({ paylod: 1 } as never)).toThrow('paylod is not a field')
+  expect(() => planner.send({ payload: Buffer.from('raw') } as never)).toThrow('base64')
   expect(() => planner.acknowledge(['0'.repeat(64)])).toThrow('not in the inbox')
   await planner.send({}).sealed
   expect(await sealedOf(net, planner.name)).toMatchObject([{ seq: 1 }])
+})
+
+test('one name stands for a list of one, and a short name is pointed out', async () => {
+  const [vehicle, planner] = [await agent(), await agent()]
+  const { id } = planner.send({ to: vehicle.name, cites: planner.mandate })
+  expect(await vehicle.inbox(Infinity)).toMatchObject([{ id, to: [vehicle.name], cites: [planner.mandate] }])
+  expect(planner.problems).not.toContain('short-name')
+  planner.send({ to: vehicle.name.replace('operator/', '') })
+  expect(planner.problems).toContain('short-name')
 })
 
 test('a revoked author learns that its message is refused', async () => {
@@ -143,4 +153,27 @@ test('an outbox takes one process, and one author', async () => {
   await one.close()
   const outbox = `${net.keyFile(one.name)}.outbox`
   await expect(clientOf(net, other.name, { outbox })).rejects.toMatchObject({ code: 'wrong-outbox' })
+})
+
+test("a backlog beyond its author's quota is sealed in order, and no keeper has to refuse any of it", async () => {
+  const planner = await agent()
+  const sent = [planner.send({})]
+  while (sent.length <= KEEPER_LIMITS.poolMessages * KEEPER_LIMITS.authorShare)
+    sent.push(planner.send({ cites: sent.at(-1).id }))
+  const { runtime } = planner
+  // No seal is seen until the client has stopped handing over, as when keepers are slower than it is.
+  const [link] = runtime.keepers.links
+  const lookup = link.lookup.bind(link)
+  const isFull = sent[CLIENT_LIMITS.underWayMessages - 1].accepted
+  let acceptedUnseen = 0
+  link.lookup = async (...args) => {
+    await isFull
+    const answer = await lookup(...args)
+    acceptedUnseen ||= [...runtime.outbox.parcels.values()].filter(({ wasAccepted }) => wasAccepted).length
+    return answer
+  }
+  const indexes = (await Promise.all(sent.map(({ sealed }) => sealed))).map(({ index }) => index)
+  expect(indexes).toEqual(indexes.toSorted((a, b) => a - b))
+  expect(acceptedUnseen).toBe(CLIENT_LIMITS.underWayMessages)
+  expect(planner.problems.filter((code) => code === 'busy' || code === 'put-off')).toEqual([])
 })

@@ -1,13 +1,19 @@
 // SIGKILL in mid-stream. Whatever had been acknowledged by then must be sealed, and exactly once.
 import { readFileSync } from 'node:fs'
-import { expect, test } from 'vitest'
-import { inOwnProcess } from '../../../node/keeper/launch.js'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { inOwnProcess, inThisProcess } from '../../../node/keeper/launch.js'
 import { bundledCommand } from '../../../scripts/bundled-command.js'
 import { Packets, startBroker } from '../../support/fleet.js'
-import { testNetwork } from '../../support/network.js'
+import { sharedNetwork, testNetwork } from '../../support/network.js'
 import { clientOf, enrol, equivocationsIn, sealedOf, startService } from '../../support/recording.js'
 import { DELEGATION, otlp } from '../../support/spans.js'
 import { until } from '../../support/until.js'
+
+let net: Awaited<ReturnType<typeof sharedNetwork>>
+beforeAll(async () => {
+  net = await sharedNetwork({ epochMs: 100, heartbeatMs: 60_000 })
+})
+afterAll(() => net.close())
 
 const upTo = (count: number) => Array.from({ length: count }, (_, i) => i)
 const isGapless = (stream) =>
@@ -38,7 +44,6 @@ async function postUntilKilled(items: number[], send: (item: number) => Promise<
 }
 
 test('a client that is killed again and again loses nothing, repeats nothing, and never equivocates', async () => {
-  const net = await testNetwork()
   const flags = await enrol(net, 'operator/agent')
   const told = new Map<number, string>()
   let left = upTo(150)
@@ -62,7 +67,6 @@ test('a client that is killed again and again loses nothing, repeats nothing, an
 })
 
 test('a killed OTLP bridge keeps every span that it had answered for', async () => {
-  const net = await testNetwork()
   const flags = [...(await enrol(net, 'operator/bridge', 'bridge')), '--listen', '0', '--settle', '0']
   const spans = upTo(12).flatMap((trace) => DELEGATION.map((span) => ({ ...span, trace: trace + 1 })))
   let left = upTo(spans.length)
@@ -80,13 +84,12 @@ test('a killed OTLP bridge keeps every span that it had answered for', async () 
 })
 
 test('a killed fleet bridge still joins a state to the order before, and says that it was not listening', async () => {
-  const net = await testNetwork()
   const { url, publish } = await startBroker()
-  const command = ['bridge', 'vda5050', ...(await enrol(net, 'operator/bridge', 'bridge')), '--broker', url]
+  const command = ['bridge', 'vda5050', ...(await enrol(net, 'operator/fleet-bridge', 'bridge')), '--broker', url]
   const fleet = new Packets(3)
   const sealed = (count: number) =>
     until(() =>
-      sealedOf(net, 'operator/bridge')
+      sealedOf(net, 'operator/fleet-bridge')
         .then((all) => all.filter(({ kind }) => kind !== 'heartbeat'))
         .then((all) => all.length >= count && all),
     )
@@ -103,7 +106,8 @@ test('a killed fleet bridge still joins a state to the order before, and says th
 })
 
 test("when a client's keeper is killed, all that it had accepted is sealed by the others, in order", async () => {
-  const net = await testNetwork({ keepers: 4, launch: inOwnProcess(bundledCommand) })
+  const launch = (name, ...rest) => (name === 'operator' ? inOwnProcess(bundledCommand) : inThisProcess)(name, ...rest)
+  const net = await testNetwork({ keepers: 4, launch })
   await enrol(net, 'operator/agent')
   const client = await clientOf(net, 'operator/agent')
   const sent = upTo(100).map((payload) => client.send({ payload }))

@@ -12,7 +12,7 @@ async function written(folder: string) {
   for (const turn of [0, 1, 2, 3]) {
     store.table('rows').set('a', turn)
     store.table('rows').set('b', turn)
-    await store.journal.synced()
+    await store.synced()
     sizes.push(readFileSync(join(folder, 'journal')).length)
   }
   await store.close()
@@ -51,7 +51,7 @@ test('the journal does not grow with what has been deleted', async () => {
   const store = await Store.open(folder)
   for (let turn = 0; turn < 40; turn++) {
     store.table('rows').remember(String(turn), new Uint8Array(500_000), 1)
-    await store.journal.synced()
+    await store.synced()
   }
   await store.close()
   expect(readFileSync(join(folder, 'journal')).length).toBeLessThan(7_000_000)

@@ -100,7 +100,7 @@ test('accepted is not called sealed', async () => {
     ...flags,
     '--keeper',
     mute,
-    '--wait',
+    '--until',
     'accepted',
     '--json',
   )

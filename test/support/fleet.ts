@@ -12,8 +12,8 @@ export async function startBroker() {
     broker.close()
     server.close()
   })
-  const publish = (topic: string, payload: string | Buffer) =>
-    new Promise((done) => broker.publish({ topic, payload, qos: 0, retain: false } as never, done))
+  const publish = (topic: string, payload: string | Buffer, retain = false) =>
+    new Promise((done) => broker.publish({ topic, payload, qos: 0, retain } as never, done))
   return { broker, publish, url: `mqtt://127.0.0.1:${(server.address() as { port: number }).port}` }
 }
 
@@ -39,7 +39,11 @@ export class Packets {
   }
 
   state({ x = 0, speed = 0, ms = 0, fieldViolation = false, actions = {}, ...rest }) {
-    const actionStates = Object.entries(actions).map(([actionId, actionStatus]) => ({ actionId, actionStatus }))
+    const actionStates = Object.entries(actions).map(([actionId, actionStatus]) => ({
+      actionId,
+      actionType: 'startPause',
+      actionStatus,
+    }))
     const spelled =
       this.version === 2
         ? {

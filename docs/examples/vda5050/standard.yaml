@@ -25,15 +25,17 @@ duties:
   - name: keep-to-order
     binds: ["*"]
     kinds: [report]
-    text: A vehicle keeps to the speed of its order, and to 1.5 m/s where the order sets none.
-    when: has(message.state.speed)
+    text: A vehicle in automatic mode keeps to the speed of its order, and to 1.5 m/s where the order sets none.
+    when: has(message.state.speed) && message.state.operatingMode == 'AUTOMATIC'
     require: message.state.speed <= message.state.?orderedSpeed.orValue(1.5) + 0.1
 
   - name: pause-on-field-violation
     binds: ["*"]
     text: Fleet control pauses a vehicle, or cancels its order, within 1 s of hearing that it drives with its field violated.
+    # In the other modes VDA 5050 forbids fleet control to pause the vehicle.
     trigger: >-
-      trigger.state.?fieldViolation.orValue(false) && trigger.state.driving && size(trigger.to) > 0
+      trigger.state.?fieldViolation.orValue(false) && trigger.state.driving && size(trigger.to) > 0 &&
+      trigger.state.operatingMode in ['AUTOMATIC', 'SEMIAUTOMATIC']
     response: >-
       message.actuator == trigger.actuator &&
       message.state.?actions.orValue([]).exists(action, action in ['startPause', 'cancelOrder'])

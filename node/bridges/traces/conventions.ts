@@ -9,10 +9,12 @@ import type { Attributes, Span } from './span.js'
 export type Role = 'agent' | 'model' | 'tool' | 'chain'
 
 const KIND_KEYS = ['gen_ai.operation.name', 'openinference.span.kind', 'traceloop.span.kind']
+/** What an agent stores, or reads back, bears on its later acts as a tool's result does. */
+const MEMORY_KINDS = ['search_memory', 'create_memory', 'update_memory', 'upsert_memory', 'delete_memory']
 const KINDS: Readonly<Record<Role, readonly string[]>> = {
   agent: ['invoke_agent', 'agent'],
   model: ['chat', 'generate_content', 'text_completion', 'embeddings', 'call_llm', 'llm', 'embedding'],
-  tool: ['execute_tool', 'retrieval', 'tool', 'retriever', 'reranker', 'guardrail', 'evaluator'],
+  tool: ['execute_tool', 'retrieval', ...MEMORY_KINDS, 'tool', 'retriever', 'reranker', 'guardrail', 'evaluator'],
   chain: ['invoke_workflow', 'workflow', 'chain'],
 }
 const AGENT_KEYS = ['gen_ai.agent.name', 'agent.name', 'graph.node.id', 'gen_ai.agent.id']
@@ -22,6 +24,7 @@ const CONTENT_KEYS = {
     'gen_ai.tool.call.arguments',
     'gcp.vertex.agent.tool_call_args',
     'gen_ai.input.messages',
+    'gen_ai.retrieval.query.text',
     'input.value',
     'gcp.vertex.agent.llm_request',
     'traceloop.entity.input',
@@ -30,6 +33,7 @@ const CONTENT_KEYS = {
     'gen_ai.tool.call.result',
     'gcp.vertex.agent.tool_response',
     'gen_ai.output.messages',
+    'gen_ai.retrieval.documents',
     'output.value',
     'gcp.vertex.agent.llm_response',
     'gen_ai.output',

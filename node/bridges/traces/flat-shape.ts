@@ -2,12 +2,12 @@
 import { z } from 'zod'
 import { readSchema } from '../../../protocol/encoding/schema.js'
 import { isPlainObject } from '../../../protocol/encoding/value.js'
+import { listSchema } from '../list-schema.js'
 import { valueFrom } from '../payload.js'
 import {
   type Attributes,
   errorOf,
   keyOf,
-  listSchema,
   parentIdSchema,
   type Span,
   serviceIn,

@@ -1,11 +1,11 @@
 // What Jaeger's query API and its "Download JSON" give: { data: [{ spans, processes }] }, with times in microseconds.
 import { z } from 'zod'
 import { readSchema } from '../../../protocol/encoding/schema.js'
+import { listSchema } from '../list-schema.js'
 import { valueFrom } from '../payload.js'
 import {
   type Attributes,
   keyOf,
-  listSchema,
   parentIdSchema,
   type Span,
   spanIdSchema,

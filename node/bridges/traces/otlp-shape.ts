@@ -4,12 +4,12 @@ import { readSchema } from '../../../protocol/encoding/schema.js'
 import { isPlainObject } from '../../../protocol/encoding/value.js'
 import { InputError } from '../../../protocol/errors.js'
 import { BRIDGE_LIMITS } from '../limits.js'
+import { listSchema } from '../list-schema.js'
 import { valueFrom } from '../payload.js'
 import {
   type Attributes,
   errorOf,
   keyOf,
-  listSchema,
   parentIdSchema,
   type Span,
   serviceIn,
@@ -91,11 +91,13 @@ function pairsOf(pairs: unknown[], depth: number): unknown {
 
 function anyValue(value: unknown, depth: number): unknown {
   if (!isPlainObject(value) || depth > BRIDGE_LIMITS.attributeDepth) return value
-  const { arrayValue, kvlistValue, intValue } = value
+  const { arrayValue, kvlistValue, intValue, doubleValue } = value
   const itemsOf = (list: unknown): unknown[] => (isPlainObject(list) && Array.isArray(list.values) ? list.values : [])
   if (arrayValue) return itemsOf(arrayValue).map((item) => anyValue(item, depth + 1))
   if (kvlistValue) return pairsOf(itemsOf(kvlistValue), depth + 1)
   // An integer beyond 2^53 stays text, and so stays whole.
   if (typeof intValue === 'string') return Number.isSafeInteger(Number(intValue)) ? Number(intValue) : intValue
-  return intValue ?? value.stringValue ?? value.boolValue ?? value.doubleValue ?? value.bytesValue
+  // Protobuf's JSON may put any number in quotes.
+  if (typeof doubleValue === 'string') return Number(doubleValue)
+  return intValue ?? doubleValue ?? value.stringValue ?? value.boolValue ?? value.bytesValue
 }

@@ -72,14 +72,6 @@ export const textSchema = z
   .nullish()
   .transform((text) => text?.toWellFormed() ?? '')
 
-/** Exporters write an empty list as null, or not at all. */
-export function listSchema<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
-  return z
-    .array(item)
-    .nullish()
-    .transform((items) => items ?? [])
-}
-
 export function serviceIn(attributes: Attributes): string | null {
   const name = attributes['service.name']
   return typeof name === 'string' && name !== '' ? name : null

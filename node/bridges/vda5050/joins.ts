@@ -1,6 +1,7 @@
 // Which recorded commands a vehicle's state speaks of. An order on the broker shows nothing about the vehicle, since
 // any message may be lost: only a state that names it does.
 import type { Hex } from '../../../protocol/encoding/bytes.js'
+import { BRIDGE_LIMITS } from '../limits.js'
 import type { State } from './packet.js'
 
 export interface SeenOrder {
@@ -28,9 +29,11 @@ export interface Commands {
   readonly current: readonly SeenOrder[]
   /** Of the current order and all its updates, for the edges still ahead. */
   readonly speeds: SeenOrder['speeds']
+  /** The order and the instant actions that the last state named. Null before the first state. */
+  readonly named: readonly string[] | null
 }
 
-export const NO_COMMANDS: Commands = { orders: [], actions: [], current: [], speeds: [] }
+export const NO_COMMANDS: Commands = { orders: [], actions: [], current: [], speeds: [], named: null }
 
 export interface Joined {
   readonly commands: Commands
@@ -39,6 +42,8 @@ export interface Joined {
   /** What the vehicle is acting on. */
   readonly inEffect: readonly Hex[]
   readonly rejected: readonly Hex[]
+  /** Commands that reached the vehicle since its last state, and never reached the bridge. */
+  readonly unseen: readonly string[]
 }
 
 export function join(before: Commands, state: State): Joined {
@@ -63,12 +68,32 @@ export function join(before: Commands, state: State): Joined {
     .map((each) => (shown.includes(each) ? { ...each, isAcknowledged: true } : each))
 
   const orders = before.orders.filter((order) => !isNamed(order) && !refused.includes(order))
+  const named = namedIn(state)
   return {
-    commands: { orders, actions, current, speeds: [...speeds] },
+    commands: { orders, actions, current, speeds: [...speeds], named },
+    unseen: unseenAmong(named, before),
     acknowledged: idsOf([...taken, ...refused, ...shown.filter(({ isAcknowledged }) => !isAcknowledged)]),
     inEffect: idsOf([...current, ...done]),
     rejected: idsOf([...refused, ...failed]),
   }
+}
+
+const orderName = ({ orderId, orderUpdateId }: SeenOrder | State): string => `order ${orderId}, update ${orderUpdateId}`
+const actionName = (actionId: string): string => `action ${actionId}`
+
+function namedIn(state: State): string[] {
+  const actions = state.instantActionIds.slice(-BRIDGE_LIMITS.openCommands).map(actionName)
+  return state.orderId === '' ? actions : [orderName(state), ...actions]
+}
+
+function unseenAmong(named: readonly string[], before: Commands): string[] {
+  if (before.named === null) return []
+  const open = [
+    ...before.orders.map(orderName),
+    ...before.actions.flatMap(({ actionIds }) => actionIds.map(actionName)),
+  ]
+  const known = new Set([...before.named, ...open])
+  return named.filter((name) => !known.has(name))
 }
 
 /**

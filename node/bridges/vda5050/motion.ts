@@ -6,6 +6,8 @@ import type { State } from './packet.js'
 export const motionSchema = z.object({
   driving: z.boolean(),
   paused: z.boolean(),
+  /** Fleet control commands the vehicle only in AUTOMATIC and SEMIAUTOMATIC, and sets its speed only in the first. */
+  operatingMode: z.string(),
   lastNode: z.number(),
   position: z.object({ x: z.number(), y: z.number() }).optional(),
   /** In m/s. Absent if the vehicle reports no velocity. */
@@ -20,10 +22,16 @@ export const motionSchema = z.object({
 export type Motion = z.infer<typeof motionSchema>
 
 export function motionOf(state: State, { speeds }: Commands, fieldViolationMs: number): Motion {
-  const { driving, paused, position, speed, fieldViolation, emergencyStop, lastNodeSequenceId: lastNode } = state
+  const { driving, position, speed, fieldViolation, emergencyStop, lastNodeSequenceId: lastNode } = state
   const orderedSpeed = new Map(speeds).get(lastNode + 1)
   return {
-    ...{ driving, paused: paused === true, lastNode, fieldViolation, fieldViolationMs, emergencyStop },
+    driving,
+    paused: state.paused === true,
+    operatingMode: state.operatingMode ?? 'AUTOMATIC',
+    lastNode,
+    fieldViolation,
+    fieldViolationMs,
+    emergencyStop,
     ...(position && { position }),
     ...(speed !== null && { speed }),
     ...(orderedSpeed !== undefined && { orderedSpeed }),

@@ -19,7 +19,7 @@ import { type Commands, join, NO_COMMANDS } from './joins.js'
 import { isOnItsOwn, motionOf } from './motion.js'
 import * as packet from './packet.js'
 
-export const FLEET_CONTROL = 'fleet-control'
+const FLEET_CONTROL = 'fleet-control'
 
 interface Vehicle {
   readonly commands: Commands
@@ -32,6 +32,8 @@ interface Vehicle {
 
 const NEW_VEHICLE: Vehicle = { commands: NO_COMMANDS, headers: {}, violatedSince: null, lastMove: null }
 const LISTED_ACTIONS = 32
+/** `headerId` is a uint32. */
+const HEADER_IDS = 2 ** 32
 
 /** One packet, with whom it is about. */
 interface Heard {
@@ -55,15 +57,16 @@ export class Recorder {
 
   /** The bridge was not listening until now, and must not seem to show that nothing was sent meanwhile. */
   resume(): void {
-    if (this.vehicles.size > 0) this.reportGap({ type: 'not-listening' }, { ofCommands: true })
+    const hasBegun = this.attestor.client.runtime.outbox.position.seq > 0
+    if (hasBegun) this.reportGap({ type: 'not-listening' }, { ofCommands: true })
   }
 
-  record(topicName: string, bytes: Uint8Array): void {
+  record(topicName: string, bytes: Uint8Array, isRetained = false): void {
     const about = packet.readTopic(topicName)
     // An empty packet only clears a retained one.
     if (!about || bytes.length === 0) return
     try {
-      this.recordPacket(about.vehicle, about.topic, topicName, bytes)
+      this.recordPacket(about, topicName, bytes, isRetained)
     } catch (error) {
       if (!(error instanceof InputError)) throw error
       this.warn(`${error.message}; only the packet's hash is recorded`)
@@ -72,7 +75,12 @@ export class Recorder {
     }
   }
 
-  private recordPacket(seen: string, topic: packet.Topic, what: string, bytes: Uint8Array): void {
+  private recordPacket(
+    { vehicle: seen, topic }: packet.About,
+    what: string,
+    bytes: Uint8Array,
+    isRetained: boolean,
+  ): void {
     if (bytes.length > BRIDGE_LIMITS.packetBytes)
       throw new InputError('too-large', `${what}: over ${BRIDGE_LIMITS.packetBytes} bytes`)
     const message = valueFrom(parseWholeJson(decodeText(bytes, what), what, String))
@@ -83,20 +91,14 @@ export class Recorder {
     const last = vehicle.headers[topic]
     // A retained packet comes again with each subscription.
     if (last?.digest === digest) return
-    const act = this.readerOf(topic, message, what)
+    const isStale = isRetained && topic !== 'connection'
+    const act = isStale ? this.retained.bind(this) : this.readerOf(topic, message, what)
     // A last will is numbered when the vehicle connects, so that topic's numbers show nothing.
-    if (last && topic !== 'connection' && headerId !== last.id + 1) {
-      const missed = headerId > last.id ? headerId - last.id - 1 : null
-      this.warn(
-        `${what}: headerId went from ${last.id} to ${headerId}: ${missed ? `${missed} missed` : 'its sender has restarted'}`,
-      )
-      this.reportGap(
-        { type: 'header-gap', vehicle: name, topic, from: last.id, to: headerId, missed },
-        { ofCommands: isCommand(topic) },
-      )
+    if (last && topic !== 'connection' && headerId !== (last.id + 1) % HEADER_IDS) {
+      this.reportJump(what, { vehicle: name, topic, from: last.id, to: headerId })
       if (topic === 'state') vehicle = { ...vehicle, violatedSince: null }
     }
-    const { payload, omitted } = fitted({ type: topic, topic: what.toWellFormed(), message })
+    const { payload, omitted } = fitted({ type: isStale ? 'retained' : topic, topic: what.toWellFormed(), message })
     if (omitted.length > 0) this.warn(`${what}: the message is too large for a payload; only its hash is recorded`)
     const learned = act({ name, vehicle, headerId, payload })
     const headers = { ...vehicle.headers, [topic]: { id: headerId, digest } }
@@ -118,6 +120,12 @@ export class Recorder {
           return {}
         }
     }
+  }
+
+  /** It may be days old, and the bridge's signature would date it now. It is kept, as nobody's act. */
+  private retained({ payload }: Heard): Partial<Vehicle> {
+    this.send({ kind: 'report', payload })
+    return { violatedSince: null }
   }
 
   private order({ orderId, orderUpdateId, edges }: packet.Order, heard: Heard): Partial<Vehicle> {
@@ -144,7 +152,11 @@ export class Recorder {
   }
 
   private state(state: packet.State, { name, vehicle, payload }: Heard): Partial<Vehicle> {
-    const { commands, acknowledged, inEffect, rejected } = join(vehicle.commands, state)
+    const { commands, acknowledged, inEffect, rejected, unseen } = join(vehicle.commands, state)
+    if (unseen.length > 0) {
+      this.warn(`${name} has had a command that the bridge did not hear: ${unseen[0]}`)
+      this.reportGap({ type: 'unseen-command', vehicle: name, commands: unseen }, { ofCommands: true })
+    }
     // No state names the one before it, nor which of several copies of an order reached the vehicle.
     const unsure = [vehicle.lastMove, ...(commands.current.length > 1 ? commands.current.map(({ id }) => id) : [])]
     const cite = (cites: readonly Hex[]): Outgoing => ({
@@ -157,9 +169,9 @@ export class Recorder {
       this.send({ kind: 'report', ...cite(rejected), effect: { actuator: name, state: null }, payload })
 
     // A time with no zone would be read in the bridge's own, but only differences count here.
-    const time = Date.parse(state.timestamp) || 0
-    const violatedSince = state.fieldViolation ? (vehicle.violatedSince ?? time) : null
-    const motion = motionOf(state, commands, Math.max(0, time - (violatedSince ?? time)))
+    const time = Date.parse(state.timestamp)
+    const violatedSince = state.fieldViolation && !Number.isNaN(time) ? (vehicle.violatedSince ?? time) : null
+    const motion = motionOf(state, commands, violatedSince === null ? 0 : Math.max(0, time - violatedSince))
     const isAlarm = state.fieldViolation && vehicle.violatedSince === null
     const cites = vehicle.lastMove ? [...inEffect, vehicle.lastMove] : inEffect
     const to = isAlarm ? [this.control] : []
@@ -185,6 +197,15 @@ export class Recorder {
       effect: { actuator: name, state },
       payload,
     })
+  }
+
+  private reportJump(what: string, jump: { vehicle: string; topic: packet.Topic; from: number; to: number }): void {
+    const { topic, from, to } = jump
+    const missed = to > from ? to - from - 1 : null
+    this.warn(
+      `${what}: headerId went from ${from} to ${to}: ${missed ? `${missed} missed` : 'its sender has restarted'}`,
+    )
+    this.reportGap({ type: 'header-gap', ...jump, missed }, { ofCommands: isCommand(topic) })
   }
 
   /** A missed command may be the very halt that a duty called for, so it leaves a real gap in the bridge's stream. */

@@ -1,27 +1,27 @@
 import { writeFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { join } from 'node:path'
-import { gzipSync } from 'node:zlib'
+import { deflateSync, gzipSync } from 'node:zlib'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { BRIDGE_LIMITS } from '../../../node/bridges/limits.js'
 import { startOtlpBridge } from '../../../node/bridges/otlp/run.js'
 import { scratchFolder } from '../../support/command.js'
 import { run } from '../../support/in-process.js'
 import { sharedNetwork, testNetwork } from '../../support/network.js'
-import { auditOf, clientOf, enrol, example, runNode, sealedOf, standardIn } from '../../support/recording.js'
+import { auditOf, clientOf, enrol, enrolMany, example, runNode, sealedOf, standardIn } from '../../support/recording.js'
 import { DELEGATION, model, otlp } from '../../support/spans.js'
 import { until } from '../../support/until.js'
 
 let shared: Awaited<ReturnType<typeof sharedNetwork>>
+let nextName: () => string
 beforeAll(async () => {
   shared = await sharedNetwork()
+  nextName = await enrolMany(shared, 10, 'bridge')
 })
 afterAll(() => shared.close())
 
-let count = 0
 async function bridgeOn(net, options = {}) {
-  const name = `operator/bridge-${++count}`
-  await enrol(net, name, 'bridge')
+  const name = (net === shared ? nextName : await enrolMany(net, 1, 'bridge'))()
   const client = await clientOf(net, name)
   const warnings: string[] = []
   const bridge = await startOtlpBridge(client, { listen: '0', settle: 0, patience: 600, ...options }, (text) =>
@@ -98,7 +98,7 @@ test('a trace whose parent never comes is recorded in the end, with the break re
 })
 
 test('bad requests get the answers that the specification gives them', async () => {
-  const { post } = await bridgeOn(shared)
+  const { post, url } = await bridgeOn(shared)
   const protobuf = { 'content-type': 'application/x-protobuf' }
   const empty = await post(new Uint8Array(), protobuf)
   expect([empty.status, empty.headers.get('content-type'), await empty.text()]).toEqual([
@@ -110,12 +110,23 @@ test('bad requests get the answers that the specification gives them', async () 
   expect(await partly.json()).toMatchObject({
     partialSuccess: { rejectedSpans: '1', errorMessage: expect.stringContaining('span 2: spanId') },
   })
+  const logs = await fetch(url.replace('traces', 'logs'), { method: 'POST', headers: protobuf, body: new Uint8Array() })
+  expect([logs.status, logs.headers.get('content-type')]).toEqual([404, protobuf['content-type']])
+  expect((await post(deflateSync('{}'), { 'content-encoding': 'deflate' })).status).toBe(200)
   const gzip = { 'content-encoding': 'gzip' }
   expect((await post(Uint8Array.of(10, 99), protobuf)).status).toBe(400)
   expect((await post(Buffer.from('{'))).status).toBe(400)
   expect((await post({}, gzip)).status).toBe(400)
   expect((await post({}, { 'content-type': 'text/plain' })).status).toBe(415)
   expect((await post(gzipSync(Buffer.alloc(BRIDGE_LIMITS.requestBytes + 1), { level: 1 }), gzip)).status).toBe(413)
+})
+
+test('a bridge that can keep no more asks for a retry', async () => {
+  const { post, client } = await bridgeOn(shared)
+  client.runtime.outbox.hasRoomFor = () => false
+  const answer = await post(otlp(DELEGATION))
+  expect([answer.status, answer.headers.get('retry-after')]).toEqual([503, '2'])
+  expect(await answer.json()).toEqual({ message: expect.any(String) })
 })
 
 test('the bridge signs only for callers that it knows', async () => {

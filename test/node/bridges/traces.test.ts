@@ -218,8 +218,22 @@ test('Who&When gives a message for each turn, and none of its labels', async () 
 })
 
 test("a name in the traffic cannot make the bridge's word bind its stakeholder", () => {
-  const naming = namingOf('operator/bridge', { name: ['agv=vendor-a/agv'] })
+  const naming = namingOf('operator/bridge', { rename: ['agv=vendor-a/agv'] })
   expect(naming('operator/planner')).toMatch(/^operator_planner~[0-9a-f]{8}$/)
   expect([naming('planner'), naming('agv')]).toEqual(['planner', 'vendor-a/agv'])
   expect(namingOf('operator/bridge', { own: true })('planner')).toBe('operator/planner')
+})
+
+test("a search of an agent's memory is a tool call, and a double in quotes is a number", () => {
+  const search = {
+    id: 2,
+    parent: 1,
+    from: 1,
+    to: 2,
+    attributes: { 'gen_ai.operation.name': 'search_memory', score: '' },
+  }
+  const sketches = [{ id: 1, from: 0, to: 3, attributes: agent('clerk') }, search]
+  expect(outline(previewFor(sketches)).slice(1, 3)).toEqual(['clerk tool-call 0', 'clerk tool-result 1'])
+  const text = JSON.stringify(otlp([search])).replace('{"stringValue":""}', '{"doubleValue":"0.5"}')
+  expect(readOtlp(JSON.parse(text), 'test')[0].attributes.score).toBe(0.5)
 })

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { attestorOf } from '../../../node/bridges/attest.js'
 import { Recorder } from '../../../node/bridges/vda5050/recorder.js'
 import { startFleetBridge } from '../../../node/bridges/vda5050/run.js'
@@ -43,11 +43,6 @@ async function scripted(version: 2 | 3, { own = true } = {}) {
   }
   const sealed = () => client.flush().then(() => sealedOf(net, BRIDGE))
   return { fleet: new Packets(version), hear, audit, sealed, warnings }
-}
-
-async function pass(ms: number) {
-  const then = Date.now() + ms
-  await until(() => Date.now() > then)
 }
 
 test("vda-5050-lib's master control and virtual vehicles, over a real broker, lead to a certified verdict", async () => {
@@ -134,11 +129,14 @@ test('an earlier order that was too fast is a breach, and no cause', async () =>
   expect(of[CONTROL]).toMatchObject({ finding: 'involved', breaches: [{ duty: 'speed-limit' }] })
 })
 
-async function driveOn({ fleet, hear }, between = () => {}) {
-  const at = (x: number) => fleet.state({ orderId: 'a', x, speed: 1, ms: 1000 * x, fieldViolation: x >= 2 })
+async function driveOn({ fleet, hear }, between = () => {}, more = {}) {
+  const at = (x: number) => fleet.state({ orderId: 'a', x, speed: 1, ms: 1000 * x, fieldViolation: x >= 2, ...more })
   hear(fleet.action('earlier', 'stateRequest'), fleet.order('a', 1), at(1), at(2))
   between()
-  await pass(1_050)
+  // The clock of the bridge and the keeper alike is put past the deadline, which spares the wait.
+  const { now } = Date
+  const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + 1_050)
+  onTestFinished(() => clock.mockRestore())
   hear(at(3.5), at(5))
 }
 
@@ -157,6 +155,55 @@ test('a pause that the bridge may have missed never becomes an omission', async 
     scene.hear(scene.fleet.action('next', 'stateRequest'))
   })
   expect((await scene.audit('driving-on')).of[CONTROL]).toMatchObject({ finding: 'undetermined', breaches: [] })
+})
+
+test.each([2, 3] as const)('version %i: nor does a pause that only the vehicle heard', async (version) => {
+  const scene = await scripted(version)
+  const paused = { orderId: 'a', x: 2.5, speed: 1, ms: 2_500, fieldViolation: true, actions: { missed: 'RUNNING' } }
+  await driveOn(scene, () => scene.hear(scene.fleet.state(paused)))
+  expect(scene.warnings).toEqual([expect.stringContaining('did not hear: action missed')])
+  expect((await scene.audit('driving-on')).of[CONTROL]).toMatchObject({ finding: 'undetermined', breaches: [] })
+})
+
+test('fleet control owes no pause to a vehicle that is driven by hand', async () => {
+  const scene = await scripted(2)
+  await driveOn(scene, undefined, { operatingMode: 'MANUAL', speed: 2 })
+  const { of } = await scene.audit('driving-on')
+  expect(of[CONTROL].breaches).toEqual([])
+  expect(of[AGV].breaches.map(({ duty }) => duty)).not.toContain('keep-to-order')
+})
+
+test('an early spelling of an action, a wrapped headerId and an unreadable time are taken for what they are', async () => {
+  const { fleet, hear, sealed, warnings } = await scripted(2)
+  const [topic, bytes] = fleet.action('p', 'startPause')
+  hear([topic, Buffer.from(String(bytes).replace('actionType', 'actionName'))])
+  hear(fleet.state({ fieldViolation: true, timestamp: 'soon', headerId: 2 ** 32 - 1 }))
+  hear(fleet.state({ fieldViolation: true, headerId: 0 }))
+  const states = (await sealed()).flatMap(({ effect }) => effect?.state ?? [])
+  expect(states).toMatchObject([{ actions: ['startPause'] }, { fieldViolationMs: 0 }, { fieldViolationMs: 0 }])
+  expect(warnings).toEqual([])
+})
+
+test('a retained order is not dated now, and a refused subscription is not taken for a quiet fleet', async () => {
+  const { net, client } = await site([AGV])
+  const { broker, url, publish } = await startBroker()
+  const fleet = new Packets(3)
+  const warnings: string[] = []
+  await publish(...fleet.order('old', 3), true)
+  const { stop } = await startFleetBridge(client, { broker: url, own: true }, (text) => warnings.push(text))
+  onTestFinished(stop)
+  await until(async () => (await sealedOf(net, BRIDGE)).length === 1)
+
+  broker.authorizeSubscribe = (_client, subscription, done) =>
+    done(null, warnings.some((text) => text.includes('cannot listen')) ? subscription : null)
+  for (const each of Object.values(broker.clients)) each.close()
+  await until(async () => (await sealedOf(net, BRIDGE)).length === 2)
+  await publish(...fleet.order('new', 1))
+  expect(await until(() => sealedOf(net, BRIDGE).then((all) => all.length === 3 && all))).toMatchObject([
+    { kind: 'report', subject: null, effect: null, payload: { type: 'retained' } },
+    { seq: 3, payload: { type: 'not-listening' } },
+    { kind: 'command', effect: { state: { orderId: 'new' } } },
+  ])
 })
 
 test("for another party's fleet the bridge acknowledges nothing, and its word gives only provisional findings", async () => {

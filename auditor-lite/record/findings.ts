@@ -5,8 +5,8 @@ import {
   encodeEquivocation,
   type KeyHistory,
 } from '../../protocol/agreement/equivocation.js'
+import { unlessRefused } from '../../protocol/attempt.js'
 import { compareText, type Hex, toBase64 } from '../../protocol/encoding/bytes.js'
-import { AuditaError } from '../../protocol/errors.js'
 import { RECORD_LIMITS } from './limits.js'
 import type { EquivocationFinding, MissingItem, RecordFindings, SealedEntry, SuspectFinding } from './sealed-record.js'
 
@@ -35,24 +35,30 @@ export class Findings {
   private readonly excuses = new Map<number, (entry: SealedEntry) => MissingItem>()
   private readonly concerned = new Set<number>()
 
+  /** Each kind has a limit of its own, so that no flood of one hides another. */
+  private readonly suspectsBySource = new Map<string | undefined, number>()
+  private readonly listedMissing = { erased: 0, other: 0 }
+
   constructor(private readonly maxMissing = Number.POSITIVE_INFINITY) {}
 
   suspect(finding: SuspectFinding): void {
     const key = JSON.stringify([finding.source, finding.index, finding.author, finding.reason])
     if (this.suspects.has(key)) return
-    if (this.suspects.size >= RECORD_LIMITS.listedFindings) this.unlisted++
+    const listed = this.suspectsBySource.get(finding.source) ?? 0
+    if (listed >= RECORD_LIMITS.listedFindings) this.unlisted++
     else {
+      this.suspectsBySource.set(finding.source, listed + 1)
       this.suspects.set(key, finding)
       if (finding.index !== undefined) this.concerned.add(finding.index)
     }
   }
 
   missing(item: MissingItem): void {
-    if (this.absent.size >= this.maxMissing) this.unlisted++
-    else {
+    const kind = item.cause === 'erased' ? 'erased' : 'other'
+    if (this.listedMissing[kind]++ < this.maxMissing) {
       this.absent.set(item.entry.index, item)
       this.concerned.add(item.entry.index)
-    }
+    } else if (kind === 'other') this.unlisted++
   }
 
   lackedPayloads(): number[] {
@@ -81,13 +87,8 @@ export class Findings {
   /** Keeps a proof that names someone new. Returns whether it proves anything. */
   equivocation(proof: Equivocation, keys: KeyHistory): boolean {
     const { kind } = proof
-    let signers: string[]
-    try {
-      signers = checkEquivocation(proof, keys)
-    } catch (error) {
-      if (error instanceof AuditaError) return false
-      throw error
-    }
+    const signers = unlessRefused(() => checkEquivocation(proof, keys))
+    if (!signers) return false
     const named = this.proofs.flatMap((each) => (each.kind === kind ? each.signers : []))
     if (signers.some((signer) => !named.includes(signer))) {
       this.proofs.push({ kind, signers, proof: toBase64(encodeEquivocation(proof)) })

@@ -9,7 +9,7 @@ export const RECORD_LIMITS = {
   registryBytes: 268_435_456,
   /** Proofs taken from one copy. */
   equivocations: 1_000,
-  /** Suspect items listed, and in `verify` missing ones too; the rest are counted. */
+  /** Suspect items listed for each copy, and in `verify` erased and otherwise missing ones; the rest are counted. */
   listedFindings: 10_000,
   /** Citers listed for one item in `verify`. */
   listedCiters: 100,
@@ -28,6 +28,10 @@ export const RECORD_LIMITS = {
   /** Ways to combine the copies' differing versions of a tree's unfinished tiles. */
   edgeCombinations: 256,
   cachedTiles: 64,
+  /** Slots asked for at once of a pack that is too large for one answer. */
+  slotsInPiece: 8,
+  /** Places filled twice that `verify` looks into for one author. One proof is enough, but some give none. */
+  repeatsInStream: 16,
   /** Tiles that `verify` works on at once. */
   tilesInFlight: 8,
   /** The latest ids that `verify` keeps at hand; an older citation is looked up in the log. */

@@ -9,7 +9,7 @@ import type { Network } from '../../protocol/registry/founding.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import type { Checkpoint } from '../../protocol/tlog/checkpoint.js'
 import type { LogSource } from './copies/source.js'
-import { Epochs, headOf } from './epochs/epochs.js'
+import { Epochs } from './epochs/epochs.js'
 import { Findings } from './findings.js'
 import { BranchReader } from './partition/branch-reader.js'
 import { excuseErasures } from './partition/erased-meanwhile.js'
@@ -35,17 +35,10 @@ export async function openRecord(
 ): Promise<OpenRecord> {
   const findings = new Findings()
   const pulled = await pull(network, sources, findings)
-  const [unread] = pulled.unreadForks
-  if (unread) {
-    const mend = 'Add a copy of that branch; `audita verify` gives the proof.'
-    throw new IntegrityError(
-      'fork',
-      `${unread.name} shows a rival seal by a quorum, and not the tree behind it. ${mend}`,
-    )
-  }
+  refuseHiddenFork(pulled)
   const { branch, seal } = pin ? await branchWith(pulled, pin) : pulled.branches[0]
   const { size, root } = pin ?? seal
-  const epochs = new Epochs(branch, await headOf(branch, size))
+  const epochs = await Epochs.of(branch, size)
   const rivals = pulled.branches.map((each) => each.branch).filter((each) => each !== branch)
   const fork = await readFork(branch, size, rivals)
   const items = new BranchReader(branch, findings, verifyBatch, reader)
@@ -65,7 +58,7 @@ export class OpenRecord implements SealedRecord {
     readonly seal: Seal,
     readonly checkpoint: Checkpoint,
     private readonly epochs: Epochs,
-    private readonly fork: Fork,
+    readonly fork: Fork,
     readonly items: BranchReader,
   ) {
     const { branch } = items
@@ -119,7 +112,8 @@ export class OpenRecord implements SealedRecord {
     return copyStates(this.pulled)
   }
 
-  private isForked({ index }: SealedEntry): boolean {
+  /** Whether only some branches of a fork hold this entry. */
+  isForked({ index }: SealedEntry): boolean {
     return index >= this.checkpoint.size || this.fork.unshared.has(index)
   }
 
@@ -139,11 +133,26 @@ export class OpenRecord implements SealedRecord {
   }
 }
 
+// On one branch alone, a message that only it holds would count as certified (law 4).
+function refuseHiddenFork({ unreadForks: [unread], uncompared: [shorter] }: Pulled): void {
+  if (unread) {
+    const cause = `${unread.name} shows a rival seal by a quorum, and not the tree behind it`
+    throw new IntegrityError('fork', `${cause}. Add a copy of that branch; \`audita verify\` gives the proof.`)
+  }
+  if (shorter) {
+    const cause = `${shorter.name} shows a seal by a quorum, and no longer copy gives the tiles to show that it continues it`
+    throw new IntegrityError(
+      'incomplete',
+      `${cause}. The log may have forked: add a whole copy, or leave the longer out.`,
+    )
+  }
+}
+
 async function branchWith({ branches }: Pulled, pin: Pin): Promise<SealedBranch> {
   for (const each of branches) if (await each.branch.tree.beginsWith(pin)) return each
   const { size } = branches[0].seal
   if (pin.size > size) {
-    const mend = 'They are behind, or were cut short: add a later copy.'
+    const mend = 'They are behind, were cut short, or hold a rival branch: add a later copy.'
     throw new InputError(
       'behind',
       `the checkpoint has ${pin.size} entries, and the copies are sealed only to ${size}. ${mend}`,

@@ -83,7 +83,16 @@ export async function extendLog(
     // The unfinished tile is written anew, so the scan goes back to the epoch in which that tile begins.
     let next = Math.floor(from / TILE_WIDTH)
     const start = await epochStart(branch, next * TILE_WIDTH)
-    for await (const tile of scan({ branch, findings, verifyBatch, from: start, everyCopy, places, placesFrom })) {
+    for await (const tile of scan({
+      branch,
+      findings,
+      verifyBatch,
+      from: start,
+      everyCopy,
+      places,
+      placesFrom,
+      keepsPayloads: true,
+    })) {
       if (tile.index !== next) continue
       for (const content of tile.contents) if (content.entry.index >= from) tally.add(content)
       await log.writeTile(tile)

@@ -1,5 +1,5 @@
 // Finds messages in a log, for `audita messages` and for the console.
-import { Epochs, headOf } from '../../auditor-lite/record/epochs/epochs.js'
+import { Epochs } from '../../auditor-lite/record/epochs/epochs.js'
 import { type EntryFilter, findEntries, findId, findIdPrefix } from '../../auditor-lite/record/epochs/search.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
 import { BranchReader, type Loaded } from '../../auditor-lite/record/partition/branch-reader.js'
@@ -60,7 +60,7 @@ export async function lookUp(branch: Branch, search: Search): Promise<Found> {
   for await (const index of findIndexes(branch, search)) if (indexes.push(index) > search.limit) break
   const shown = indexes.slice(0, search.limit)
   const items = new BranchReader(branch, new Findings(), verifyInThread, search.reader)
-  const epochs = new Epochs(branch, await headOf(branch, branch.tree.size))
+  const epochs = await Epochs.of(branch)
   const entries = new Map<number, SealedEntry>()
   for (const index of shown) {
     const entry = await epochs.entry(index)

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { Epochs, headOf } from '../../auditor-lite/record/epochs/epochs.js'
+import { Epochs } from '../../auditor-lite/record/epochs/epochs.js'
 import type { Branch } from '../../auditor-lite/record/tree/branch.js'
 import { clipped } from '../../auditor-lite/report/model/wording.js'
 import { terminalText } from '../../auditor-lite/report/terminal-text.js'
@@ -48,7 +48,7 @@ async function indexBefore(branch: Branch, place: string | undefined): Promise<n
   if (!z.iso.datetime({ offset: true }).safeParse(place).success) {
     throw new InputError('usage', '--before must be a log index, or a time with its zone, such as 2026-03-01T14:05:00Z')
   }
-  const epochs = new Epochs(branch, await headOf(branch, branch.tree.size))
+  const epochs = await Epochs.of(branch)
   return (await epochs.after(Date.parse(place))).index
 }
 

@@ -20,7 +20,7 @@ import {
   tilesAt,
 } from '../../protocol/tlog/tiles.js'
 import { writeWhole } from '../files/write.js'
-import { folderSource } from '../sources/folder.js'
+import { readWholePack } from '../sources/folder.js'
 
 const PACKS = ['bodies', 'payloads'] as const
 
@@ -41,7 +41,7 @@ export class StaticLog {
     await Promise.all([
       this.write(0, index, joinBytes(hashes)),
       this.write('entries', index, encodeEntryTile(leaves)),
-      this.write('bodies', index, encodePack(leaves.map((_, slot) => bySlot.get(slot)?.message?.bytes))),
+      this.write('bodies', index, encodePack(leaves.map((_, slot) => bySlot.get(slot)?.body))),
       this.write('payloads', index, encodePack(leaves.map((_, slot) => bySlot.get(slot)?.payload))),
     ])
   }
@@ -74,7 +74,7 @@ export class StaticLog {
   async erase(indexes: readonly number[]): Promise<void> {
     for (const [index, erased] of byTile(indexes.map((each) => ({ index: each })))) {
       const tile = tileAt('payloads', index, this.size)
-      const pack = await folderSource(this.folder).read(tilePath(tile))
+      const pack = await readWholePack(this.folder, tilePath(tile))
       const slots = new Set(erased.map((each) => each.index % TILE_WIDTH))
       await this.removeNarrower(tile)
       if (!pack || ![...slots].some((slot) => readSlot(pack, tile.width, slot))) continue

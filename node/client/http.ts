@@ -50,9 +50,10 @@ export async function exchange(url: string, request: HttpRequest = {}): Promise<
     } as RequestInit)
     return { status: response.status, headers: response.headers, bytes: await readCapped(response, maxBytes) }
   } catch (error) {
+    const code = error instanceof InputError ? error.code : 'unreachable'
     const cause = error instanceof Error && error.cause ? error.cause : error
     const reason = messageOf(cause) || (cause as NodeJS.ErrnoException).code
-    throw new UnreachableError('unreachable', `${url.split('?')[0]}: ${reason}`, { cause })
+    throw new UnreachableError(code, `${url.split('?')[0]}: ${reason}`, { cause })
   } finally {
     clearTimeout(timer)
     signal?.removeEventListener('abort', cancel)
@@ -64,7 +65,7 @@ async function readCapped({ body }: Response, maxBytes: number): Promise<Uint8Ar
   let size = 0
   for await (const chunk of (body ?? []) as unknown as AsyncIterable<Uint8Array>) {
     size += chunk.length
-    if (size > maxBytes) throw new Error(`the answer is larger than the limit of ${maxBytes} bytes`)
+    if (size > maxBytes) throw new InputError('too-large', `the answer is larger than the limit of ${maxBytes} bytes`)
     chunks.push(chunk)
   }
   const joined = Buffer.concat(chunks)

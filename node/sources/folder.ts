@@ -4,54 +4,61 @@ import { type FileHandle, open, readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { AuditaError, InputError, UnreachableError } from '../../protocol/errors.js'
-import type { Range } from '../../protocol/tlog/merkle.js'
-import { packTableBytes } from '../../protocol/tlog/pack.js'
 import { fileError } from '../files/text.js'
 import { maxBytesOf } from './limits.js'
-import { packAt, readSlots } from './pack-ranges.js'
-
-type ReadRange = (range: Range) => Promise<Uint8Array>
+import { packAt, type RangedFile, readSlots } from './pack-ranges.js'
 
 export function folderSource(folder: string, name = folder): LogSource {
   return {
     name,
     read: (path, slots) =>
-      withFile(join(folder, path), async (readRange, size) => {
+      withFile(join(folder, path), (file) => {
         const pack = slots && packAt(path)
-        if (pack)
-          return readSlots(pack, await readRange({ start: 0, end: packTableBytes(pack.width) }), slots, readRange)
-        if (size > maxBytesOf(path)) throw new InputError('too-large', `${path} is larger than such a file can be`)
-        return readRange({ start: 0, end: size })
+        if (pack) return readSlots(pack, file, slots)
+        if (file.size > maxBytesOf(path)) throw new InputError('too-large', `${path} is too large for one answer`)
+        return file.read({ start: 0, end: file.size })
       }),
-    peek: (path, end) =>
-      withFile(join(folder, path), (readRange) => readRange({ start: 0, end })).catch(() => undefined),
+    peek: (path, end) => withFile(join(folder, path), (file) => file.read({ start: 0, end })).catch(() => undefined),
     list: () => filesUnder(folder, 'tile'),
   }
 }
 
-async function withFile(
-  path: string,
-  use: (readRange: ReadRange, size: number) => Promise<Uint8Array>,
-): Promise<Uint8Array | undefined> {
-  let file: FileHandle | undefined
+/** For the folder's own writer, which needs a pack whole however large it is. Nothing, if there is no such file. */
+export function readWholePack(folder: string, path: string): Promise<Uint8Array | undefined> {
+  return withFile(join(folder, path), (file) => file.read({ start: 0, end: file.size }))
+}
+
+async function withFile(path: string, use: (file: RangedFile) => Promise<Uint8Array>): Promise<Uint8Array | undefined> {
+  let handle: FileHandle | undefined
   try {
     // Whoever made the folder may have left a named pipe in it, and opening one would wait for ever.
-    const opened = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
-    file = opened
-    const stats = await opened.stat()
-    if (!stats.isFile()) return undefined
-    const readRange: ReadRange = async ({ start, end }) => {
-      const bytes = new Uint8Array(Math.max(0, Math.min(end, stats.size) - start))
-      return bytes.subarray(0, (await opened.read(bytes, 0, bytes.length, start)).bytesRead)
-    }
-    return await use(readRange, stats.size)
+    handle = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
+    const stats = await handle.stat()
+    return stats.isFile() ? await use(rangedFile(handle, stats.size)) : undefined
   } catch (error) {
     if (error instanceof AuditaError) throw error
     const { code } = error as NodeJS.ErrnoException
     if (code === 'ENOENT' || code === 'ENOTDIR') return undefined
     throw new UnreachableError(code === 'EACCES' ? 'no-access' : 'unreadable', fileError(path, error).message)
   } finally {
-    await file?.close()
+    await handle?.close()
+  }
+}
+
+function rangedFile(handle: FileHandle, size: number): RangedFile {
+  return {
+    size,
+    async read({ start, end }) {
+      const bytes = new Uint8Array(Math.max(0, Math.min(end, size) - start))
+      let filled = 0
+      // A network file system may give less than it was asked for, which must not read as damage.
+      while (filled < bytes.length) {
+        const { bytesRead } = await handle.read(bytes, filled, bytes.length - filled, start + filled)
+        if (bytesRead === 0) break
+        filled += bytesRead
+      }
+      return bytes.subarray(0, filled)
+    },
   }
 }
 

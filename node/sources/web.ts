@@ -1,17 +1,15 @@
-// A log behind a URL. A keeper and a plain web server need not be told apart: a request for some slots of a pack
-// carries both ?slots=, which a keeper answers, and a range for the pack's table, which a web server answers.
-
+// A log behind a URL: a keeper, or a static log on any web server.
 import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { attemptAsync } from '../../protocol/attempt.js'
 import type { Identity } from '../../protocol/crypto/signature.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { AuditaError, UnreachableError } from '../../protocol/errors.js'
 import type { Range } from '../../protocol/tlog/merkle.js'
-import { packTableBytes } from '../../protocol/tlog/pack.js'
 import { failureOf, type HttpAnswer } from '../client/http.js'
 import { KeeperLink } from '../client/keeper-link.js'
 import { maxBytesOf, SOURCE_LIMITS } from './limits.js'
-import { packAt, readSlots } from './pack-ranges.js'
+import { packAt } from './pack-ranges.js'
+import { readWebPack } from './web-pack.js'
 
 export interface WebOptions {
   /** The keeper at this URL, by the registry's word or the user's. Only a named keeper is shown a credential. */
@@ -47,16 +45,10 @@ export function webSource(url: string, { keeper, identity, signal }: WebOptions 
   }
 
   async function read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined> {
-    const pack = slots && packAt(path)
-    if (!pack)
-      return (await (path.startsWith('tile/') || path === 'checkpoint' ? get(path) : optional(get(path))))?.bytes
-    const first = await get(path, `?slots=${slots.join(',')}`, { start: 0, end: packTableBytes(pack.width) })
-    if (first?.status !== 206) return first?.bytes
-    return readSlots(pack, first.bytes, slots, async (range) => {
-      const answer = await get(path, '', range)
-      if (!answer) throw new UnreachableError('changed', `${path} was replaced while it was read; run again`)
-      return answer.status === 200 ? answer.bytes.subarray(range.start, range.end) : answer.bytes
-    })
+    const pack = packAt(path)
+    if (pack) return readWebPack(get, pack, slots)
+    const isRequired = path.startsWith('tile/') || path === 'checkpoint'
+    return (await (isRequired ? get(path) : optional(get(path))))?.bytes
   }
 
   let knowsRanges = true
@@ -84,12 +76,13 @@ function answerLimit(path: string): number {
 
 // A server may close a kept connection just as a request sets out on it.
 async function retried(request: () => Promise<HttpAnswer>): Promise<HttpAnswer> {
-  for (let attempt = 1; ; attempt++) {
+  for (let tries = 1; ; tries++) {
     try {
       return await request()
     } catch (error) {
-      const isDropped = error instanceof UnreachableError && (error.cause as NodeJS.ErrnoException | undefined)?.code
-      if (!isDropped || attempt === SOURCE_LIMITS.attempts) throw error
+      const { code, cause } = error as AuditaError
+      const isDropped = code === 'unreachable' && (cause as NodeJS.ErrnoException | undefined)?.code
+      if (!isDropped || tries === SOURCE_LIMITS.attempts) throw error
     }
   }
 }

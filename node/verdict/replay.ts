@@ -27,7 +27,9 @@ export async function replayFile(file: string, options: ReplayCommandOptions): P
     live,
   }
   printResult(options, { ...verdict, replay }, () => `${verdictText(verdict)}\n${replayText(replayed, live)}`)
-  const isIncomplete = live && (live.withheld.length > 0 || live.later.some(({ time }) => time <= verdict.harm.time))
+  const isIncomplete =
+    live &&
+    (live.forkedAt !== null || live.withheld.length > 0 || live.later.some(({ time }) => time <= verdict.harm.time))
   return reproduced && !damage && !isIncomplete ? EXIT.success : EXIT.finding
 }
 

@@ -38,6 +38,13 @@ export function readSlot(pack: Uint8Array, width: number, slot: number): Uint8Ar
   return range && range.start < pack.length ? pack.subarray(range.start, range.end) : undefined
 }
 
+/** Whether the slots follow one another, and end where a pack of `size` bytes ends. */
+export function isWellFormedPack(table: Uint8Array, width: number, size: number): boolean {
+  if (table.length < packTableBytes(width)) return false
+  for (let slot = 1; slot < width; slot++) if (endOf(table, slot) < endOf(table, slot - 1)) return false
+  return size === packTableBytes(width) + endOf(table, width - 1)
+}
+
 function endOf(table: Uint8Array, slot: number): number {
   let end = 0
   for (let at = slot * 4; at < slot * 4 + 4; at++) end = end * 256 + (table[at] as number)

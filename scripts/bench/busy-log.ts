@@ -7,8 +7,6 @@ import type { Case } from '../../auditor-lite/verdict/case/case.js'
 import { findOutcome } from '../../auditor-lite/verdict/case/outcome.js'
 import type { Verdict } from '../../auditor-lite/verdict/verdict.js'
 import { packAt, readSlots } from '../../node/sources/pack-ranges.js'
-import type { Range } from '../../protocol/tlog/merkle.js'
-import { packTableBytes } from '../../protocol/tlog/pack.js'
 import { facilityStack } from '../../simulations/facility/stack.js'
 import { MemoryCast } from '../../simulations/memory-cast.js'
 import { MemoryLog } from '../../simulations/memory-log.js'
@@ -81,8 +79,11 @@ export async function liteBytes(log: MemoryLog, incident: Case): Promise<number>
       const whole = await log.read(path)
       const pack = slots && packAt(path)
       if (!whole || !pack) return whole && counted(whole)
-      const range = async ({ start, end }: Range): Promise<Uint8Array> => counted(whole.subarray(start, end))
-      return readSlots(pack, await range({ start: 0, end: packTableBytes(pack.width) }), slots, range)
+      return readSlots(
+        pack,
+        { size: whole.length, read: async ({ start, end }) => counted(whole.subarray(start, end)) },
+        slots,
+      )
     },
   }
   const { verdict } = await auditSources(log.network, [source], incident, facilityStack())

@@ -19,6 +19,10 @@ export async function serveStatic(source, { ranges = true } = {}) {
     const [, start, end] = (ranges && /^bytes=(\d+)-(\d+)$/.exec(headers.range ?? '')) || []
     const bytes = whole && start ? whole.subarray(Number(start), Number(end) + 1) : whole
     sent.set(path, (sent.get(path) ?? 0) + (bytes?.length ?? 0))
+    if (whole && start) {
+      const given = bytes.length > 0 ? `${start}-${Number(start) + bytes.length - 1}` : '*'
+      response.setHeader('content-range', `bytes ${given}/${whole.length}`)
+    }
     response.writeHead(!whole ? 404 : !start ? 200 : bytes.length > 0 ? 206 : 416).end(bytes)
   })
   return { ...server, sent }

@@ -59,8 +59,8 @@ async function excerptOf({ branch, seal }: SealedBranch, sizes: readonly number[
   ]
 }
 
-function itemOf({ entry, message, payload, payloadKey }: Loaded): Uint8Array {
-  return recordOf('item', entry.index, message?.bytes ?? null, payload ?? null, payloadKey ?? null)
+function itemOf({ entry, body, payload, payloadKey }: Loaded): Uint8Array {
+  return recordOf('item', entry.index, body ?? null, payload ?? null, payloadKey ?? null)
 }
 
 function recordOf(kind: (typeof RECORD_KINDS)[number], ...fields: unknown[]): Uint8Array {

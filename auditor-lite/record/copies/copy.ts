@@ -5,6 +5,8 @@ import { fromUtf8 } from '../../../protocol/encoding/bytes.js'
 import { AuditaError, InputError, UnreachableError } from '../../../protocol/errors.js'
 import type { Network } from '../../../protocol/registry/founding.js'
 import { decodeEntryTile, TILE_WIDTH, type Tile, tileAt, tilePath } from '../../../protocol/tlog/tiles.js'
+import { countUp } from '../in-order.js'
+import { RECORD_LIMITS } from '../limits.js'
 import type { LogSource } from './source.js'
 
 /** A copy's answer about a tile that it ought to hold. */
@@ -13,6 +15,14 @@ export interface Served {
   readonly tile: Tile
   readonly bytes: Uint8Array | undefined
 }
+
+/** A pack, or as much of it as one answer holds. */
+export interface Piece extends Served {
+  /** The slots that were asked for, unless all were. */
+  readonly slots?: readonly number[]
+}
+
+const OVERSIZED = new Uint8Array()
 
 export class Copy {
   readonly name: string
@@ -48,7 +58,7 @@ export class Copy {
     try {
       return await this.source.read(path, slots)
     } catch (error) {
-      if (error instanceof InputError) return new Uint8Array()
+      if (error instanceof InputError) return OVERSIZED
       if (!(error instanceof UnreachableError)) throw error
       this.silence = error
       return undefined
@@ -66,6 +76,25 @@ export class Copy {
     let served: Served = { tile: own, bytes: await this.read(tilePath(own), reached) }
     if (!served.bytes && own.width < TILE_WIDTH) served = (await this.successor(own, reached)) ?? served
     return this.silence ? undefined : served
+  }
+
+  /**
+   * Comes in several pieces where the payloads are large, so that no copy decides how much memory is taken.
+   * @param turn awaited before the first of several
+   */
+  async *pack(wanted: Tile, slots?: readonly number[], turn?: Promise<void>): AsyncGenerator<Piece> {
+    const served = await this.tile(wanted, slots)
+    if (served?.bytes !== OVERSIZED) {
+      if (served) yield { ...served, slots }
+      return
+    }
+    await turn
+    const left = [...(slots ?? countUp(0, served.tile.width - 1))]
+    while (left.length > 0) {
+      const some = left.splice(0, RECORD_LIMITS.slotsInPiece)
+      const piece = await this.tile(wanted, some)
+      if (piece) yield { ...piece, slots: some }
+    }
   }
 
   // A keeper can be ahead of all the others merely by answering last. So one that seemed behind is asked again,

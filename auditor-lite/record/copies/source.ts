@@ -7,7 +7,8 @@ export interface LogSource {
   readonly name: string
   /**
    * Reads `checkpoint` or a tile's path. Gives undefined if the copy answers that it has no such file, and throws
-   * UnreachableError if it does not answer, or InputError if the file is larger than any such file can be.
+   * UnreachableError if it does not answer, or InputError if the answer is too large to take. A pack that is too
+   * large is then asked for eight slots at a time.
    * @param slots of a pack, the only slots wanted; the others may come back empty
    */
   read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined>

@@ -23,6 +23,11 @@ export function epochFault(
   leaves: readonly PlacedLeaf[],
   header: Header,
 ): string | undefined {
+  const fault = faultOf(before, leaves, header)
+  return fault && `epoch ${header.number} is sealed, but ${fault}`
+}
+
+function faultOf(before: EpochEnd | undefined, leaves: readonly PlacedLeaf[], header: Header): string | undefined {
   if (before && (header.number !== before.epoch + 1 || header.previous !== before.id)) {
     return 'its header does not follow the one before'
   }

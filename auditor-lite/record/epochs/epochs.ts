@@ -19,19 +19,29 @@ export interface PlacedHeader extends Header {
 }
 
 export function sealedEntry(entry: Entry, index: number, header: Header): SealedEntry {
-  return { ...entry, index, epoch: header.number, sealedAt: header.time }
-}
-
-export async function headOf(branch: Branch, size: number): Promise<PlacedHeader> {
-  const head = await branch.headAt(size)
-  if (!head) throw new InputError('empty-log', 'no epoch is sealed yet. Run again after the first.')
-  return { ...head, index: size - 1 }
+  // Spelled out, since a spread would cost a twentieth of what `verify` does beside the signatures.
+  const { type, id, author, seq, time, to, kind, cites, needs, subject } = entry
+  return {
+    type,
+    id,
+    author,
+    seq,
+    time,
+    to,
+    kind,
+    cites,
+    needs,
+    subject,
+    index,
+    epoch: header.number,
+    sealedAt: header.time,
+  }
 }
 
 /** The index at which the epoch that holds this index begins. */
 export async function epochStart(branch: Branch, index: number): Promise<number> {
   if (index <= 1) return 1
-  const header = await new Epochs(branch, await headOf(branch, branch.tree.size)).headerOf(index)
+  const header = await (await Epochs.of(branch)).headerOf(index)
   return header.index - header.count
 }
 
@@ -41,8 +51,14 @@ export class Epochs {
   private readonly hints: TimeHints
   private readonly scanned = new Set<number>()
 
-  /** @param head the last header that counts; the tree may go on past it */
-  constructor(
+  /** @param size how much of the branch counts; the tree may go on past it */
+  static async of(branch: Branch, size = branch.tree.size): Promise<Epochs> {
+    const head = await branch.headAt(size)
+    if (!head) throw new InputError('empty-log', 'no epoch is sealed yet. Run again after the first.')
+    return new Epochs(branch, { ...head, index: size - 1 })
+  }
+
+  private constructor(
     private readonly branch: Branch,
     readonly head: PlacedHeader,
   ) {
@@ -81,7 +97,7 @@ export class Epochs {
         continue
       }
       const fault = epochFault(before, open, leaf)
-      if (fault) throw new IntegrityError('bad-epoch', `epoch ${leaf.number} is sealed, but ${fault}`)
+      if (fault) throw new IntegrityError('bad-epoch', fault)
       for (const each of open) if (each.leaf?.type === 'entry') entries.push(sealedEntry(each.leaf, each.index, leaf))
       before = endOf(leaf, hash)
       open = []

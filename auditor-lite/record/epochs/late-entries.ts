@@ -1,7 +1,9 @@
+import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { IntegrityError } from '../../../protocol/errors.js'
 import { Findings } from '../findings.js'
 import type { OpenRecord } from '../open-record.js'
 import type { SealedEntry } from '../sealed-record.js'
+import type { Branch } from '../tree/branch.js'
 import { epochStart } from './epochs.js'
 import { walk } from './walk.js'
 
@@ -12,14 +14,23 @@ export interface LateQuestion {
   readonly to: number
 }
 
-/** Entries up to the latest seal that were sealed after an audit's window, and claim a time inside it. */
-export async function lateEntries(record: OpenRecord, { after, from, to }: LateQuestion): Promise<SealedEntry[]> {
-  const { branch } = record.items
-  if (after >= branch.tree.size) return []
-  const start = await epochStart(branch, after)
+/**
+ * Entries that were sealed after an audit's window, and claim a time inside it: up to the latest seal, on every
+ * branch that continues the record's checkpoint.
+ */
+export async function lateEntries(record: OpenRecord, question: LateQuestion): Promise<SealedEntry[]> {
+  const late = new Map<Hex, SealedEntry>()
+  for (const { branch } of record.pulled.branches) {
+    if (question.after >= branch.tree.size || !(await branch.tree.beginsWith(record.checkpoint))) continue
+    for (const entry of await lateOn(branch, question)) if (!late.has(entry.id)) late.set(entry.id, entry)
+  }
+  return [...late.values()]
+}
+
+async function lateOn(branch: Branch, { after, from, to }: LateQuestion): Promise<SealedEntry[]> {
   const findings = new Findings()
   const late: SealedEntry[] = []
-  for await (const { entries } of walk({ branch, findings, from: start, everyCopy: false })) {
+  for await (const { entries } of walk({ branch, findings, from: await epochStart(branch, after), everyCopy: false })) {
     late.push(...entries.filter(({ index, time }) => index >= after && time >= from && time <= to))
   }
   // The walk goes on past what it cannot read, and that may be the very entry which is sought.

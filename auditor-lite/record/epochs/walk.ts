@@ -5,7 +5,7 @@ import { toHex } from '../../../protocol/encoding/bytes.js'
 import { AuditaError, IntegrityError } from '../../../protocol/errors.js'
 import { LIMITS } from '../../../protocol/limits.js'
 import type { Header } from '../../../protocol/record/leaf.js'
-import { leafHash } from '../../../protocol/tlog/merkle.js'
+import { type Hash, leafHash } from '../../../protocol/tlog/merkle.js'
 import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
 import type { Findings } from '../findings.js'
 import { countUp, inOrder } from '../in-order.js'
@@ -46,7 +46,7 @@ export async function* walk({ branch, findings, from, everyCopy }: Walk): AsyncG
     const own = isWhole ? open : open.filter((each) => each.index >= index - header.count)
     const isKnown = before !== undefined || own.length === header.count
     const fault = isKnown && epochFault(own.length === open.length ? before : undefined, own, header)
-    if (fault) findings.suspect({ index, reason: `epoch ${header.number} is sealed, but ${fault}` })
+    if (fault) findings.suspect({ index, reason: fault })
     for (const { leaf, index: at, tile } of own)
       if (leaf?.type === 'entry') tile.entries.push(sealedEntry(leaf, at, header))
     open = []
@@ -65,7 +65,8 @@ export async function* walk({ branch, findings, from, everyCopy }: Walk): AsyncG
     }
     const tile: WalkedTile = { ...fetched, index, entries: [], bare: index === 0 ? [0] : [] }
     waiting.push(tile)
-    for (const [slot, hash] of fetched.hashes.entries()) {
+    for (let slot = 0; slot < fetched.hashes.length; slot++) {
+      const hash = fetched.hashes[slot] as Hash
       const at = index * TILE_WIDTH + slot
       if (at < from) continue
       const leaf = readLeaf(branch, findings, fetched.leaves[slot], at)

@@ -1,71 +1,63 @@
 // Decides, for each entry of a tile, whether its message is certified or missing, and lists what is suspect.
-
-import { attempt } from '../../../protocol/attempt.js'
-import type { SignatureCheck, VerifyBatch } from '../../../protocol/crypto/signature.js'
+import type { VerifyBatch } from '../../../protocol/crypto/signature.js'
 import type { Hex } from '../../../protocol/encoding/bytes.js'
-import { AuditaError } from '../../../protocol/errors.js'
-import { decodeMessage, type Message, signatureCheckOf } from '../../../protocol/record/message.js'
 import { hashPayload } from '../../../protocol/record/payload.js'
 import type { Term } from '../../../protocol/registry/history.js'
 import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
 import type { Findings } from '../findings.js'
 import type { MissingItem, SealedEntry } from '../sealed-record.js'
 import type { Branch } from '../tree/branch.js'
-import { gather, type Offer } from './packs.js'
+import { type BodySearch, findBodies } from './bodies.js'
+import { fetchParts, type Offer } from './packs.js'
+import { readPayload } from './payload-reader.js'
 
 export interface Partitioner {
   readonly branch: Branch
   readonly findings: Findings
   readonly verifyBatch: VerifyBatch
+  /** Whether a payload's bytes are wanted once they are checked. One tile's can take 256 MiB. */
+  readonly keepsPayloads: boolean
   /** The id that a citation of this index stands for; null if that leaf cannot be cited, undefined if it is lost. */
   idAt(index: number): Promise<Hex | null | undefined> | Hex | null | undefined
 }
 
-/** What was found of one entry. Its payload is proved, and not yet read. */
+export interface TileJob {
+  readonly tile: number
+  /** All in the one tile. */
+  readonly entries: readonly SealedEntry[]
+  /** Asks for a check of every copy's whole packs. These log indexes of the tile hold no message's entry. */
+  readonly bare?: readonly number[]
+  /** Awaited before payloads are read that are too large for one answer. */
+  readonly turn?: Promise<void>
+}
+
+/** What was found of one entry. Its body and payload are proved. */
 export interface Content {
   readonly entry: SealedEntry
-  readonly message?: Message
+  readonly body?: Uint8Array
   readonly payload?: Uint8Array
+  /** Why the payload, although it is there, cannot be read without a key. */
+  readonly unread?: MissingItem
   readonly missing?: MissingItem
 }
 
-/**
- * @param entries all in the one tile
- * @param bare asks for a check of every copy's whole packs; these log indexes of the tile hold no message's entry
- */
-export async function partition(
-  context: Partitioner,
-  tile: number,
-  entries: readonly SealedEntry[],
-  bare?: readonly number[],
-): Promise<Content[]> {
-  const { tree, registry } = context.branch
-  const messages = new Map<number, Message>()
-  const judge = (offers: readonly Offer[]): Promise<(string | undefined)[]> => judgeBodies(context, offers, messages)
-  const disallowed = new Map(entries.map((entry) => [entry.index, keyOf(context, entry)]).filter(isRefusal))
-  await gather(tree, { part: 'bodies', tile, entries, judge, empty: bare })
+interface PayloadSearch {
+  readonly entry: SealedEntry
+  readonly hash: Hex
+  readonly erasure: Term<string> | undefined
+  found: Pick<Content, 'payload' | 'unread'> | undefined
+}
 
-  const hashOf = ({ index }: SealedEntry): Hex | null | undefined => messages.get(index)?.payloadHash
-  const erased = new Set(entries.map(({ index }) => index).filter((index) => registry.erasureOf(index)))
-  const payloads = await gather(tree, {
-    part: 'payloads',
-    tile,
-    entries: entries.filter((entry) => hashOf(entry) && (bare || !erased.has(entry.index))),
-    judge: async (offers) =>
-      offers.map(({ entry, bytes }) => (hashPayload(bytes) === hashOf(entry) ? undefined : 'its payload is damaged')),
-    excused: erased,
-    empty: bare && [...bare, ...entries.filter((entry) => hashOf(entry) === null).map(({ index }) => index)],
+export async function partition(context: Partitioner, job: TileJob): Promise<Content[]> {
+  const bodies = await findBodies(context, job)
+  const payloads = await findPayloads(context, job, bodies)
+  return bodies.map((search, i): Content => {
+    const { entry, body, fault } = search
+    const payload = payloads[i]
+    const found = payload?.erasure ? undefined : payload?.found
+    const missing = fault ? invalid(context, entry, fault) : lack(context, search, payload)
+    return { entry, body: body?.bytes, payload: found?.payload, unread: found?.unread, missing }
   })
-
-  const contents: Content[] = []
-  for (const entry of entries) {
-    const message = messages.get(entry.index)
-    const payload = erased.has(entry.index) ? undefined : payloads.get(entry.index)
-    const fault = disallowed.get(entry.index)?.message ?? (message && (await mismatch(context, entry, message)))
-    const missing = fault ? invalid(context, entry, fault) : lack(context, entry, message, payload)
-    contents.push({ entry, message, payload, missing })
-  }
-  return contents
 }
 
 export function byTile<T extends { readonly index: number }>(items: readonly T[]): Map<number, T[]> {
@@ -77,52 +69,40 @@ export function byTile<T extends { readonly index: number }>(items: readonly T[]
   return groups
 }
 
-function isRefusal(pair: unknown[]): pair is [number, AuditaError] {
-  return pair[1] instanceof AuditaError
+export function erasedItem(entry: SealedEntry, { value, since: { endorsers, index } }: Term<string>): MissingItem {
+  const reason = `its payload was erased by ${endorsers.join(', ')} at entry ${index}: ${value}`
+  return { state: 'missing', entry, cause: 'erased', reason, erasedBy: endorsers }
 }
 
-function keyOf({ branch }: Partitioner, { author, kind, subject, epoch }: SealedEntry): Hex | AuditaError {
-  return attempt(() => branch.registry.keyFor({ network: branch.network.id, author, kind, subject }, epoch))
-}
-
-async function judgeBodies(
-  context: Partitioner,
-  offers: readonly Offer[],
-  messages: Map<number, Message>,
-): Promise<(string | undefined)[]> {
-  const checks: (SignatureCheck & { offer: number; message: Message })[] = []
-  const faults = offers.map(({ entry, bytes }, offer): string | undefined => {
-    const message = attempt(() => decodeMessage(bytes))
-    if (message instanceof AuditaError) return 'its message is damaged'
-    if (message.id !== entry.id) return 'its message is not the one that is sealed'
-    const key = keyOf(context, entry)
-    if (typeof key === 'string') checks.push({ ...signatureCheckOf(message, key), offer, message })
-    return undefined
+/** One search for each body that commits to a payload, at that body's position. */
+async function findPayloads(
+  { branch: { tree, registry }, keepsPayloads }: Partitioner,
+  { tile, bare, turn }: TileJob,
+  bodies: readonly BodySearch[],
+): Promise<(PayloadSearch | undefined)[]> {
+  const searches = bodies.map(({ entry, body }): PayloadSearch | undefined => {
+    const hash = body?.payloadHash
+    return hash ? { entry, hash, erasure: registry.erasureOf(entry.index), found: undefined } : undefined
   })
-  const answers = checks.length > 0 ? await context.verifyBatch(checks) : []
-  for (const [i, { offer, message }] of checks.entries()) {
-    if (answers[i] === true) messages.set((offers[offer] as Offer).entry.index, message)
-    else faults[offer] = "its message does not carry its author's signature"
+  const judge = ({ sought, bytes }: Offer<PayloadSearch>): string | undefined => {
+    if (hashPayload(bytes) !== sought.hash) return 'its payload is damaged'
+    if (sought.found) return undefined
+    const read = readPayload(sought.entry, bytes)
+    sought.found = { payload: keepsPayloads ? bytes : undefined, unread: read.state === 'missing' ? read : undefined }
+    return undefined
   }
-  return faults
-}
-
-// A slice is walked by entries alone, so an entry that misstates its message could steer a verdict.
-async function mismatch(context: Partitioner, entry: SealedEntry, message: Message): Promise<string | undefined> {
-  if (message.network !== context.branch.network.id) return 'the message is signed for another network'
-  const isSame =
-    (['author', 'seq', 'time', 'kind', 'needs', 'subject'] as const).every(
-      (field) => entry[field] === message[field],
-    ) &&
-    entry.cites.length === message.cites.length &&
-    entry.to.length === message.to.length &&
-    entry.to.every((name, i) => name === message.to[i])
-  if (!isSame) return 'the entry misstates its message'
-  for (const [i, index] of entry.cites.entries()) {
-    const id = index < entry.index ? await context.idAt(index) : null
-    if (id !== undefined && id !== message.cites[i]) return 'the entry misstates what its message cites'
-  }
-  return undefined
+  const withNone = bodies.filter(({ body }) => body?.payloadHash === null).map(({ entry }) => entry.index)
+  await fetchParts(tree, {
+    part: 'payloads',
+    tile,
+    // What a copy still holds of an erased payload is checked too, when all of its bytes are.
+    sought: searches.filter((each): each is PayloadSearch => each !== undefined && (!each.erasure || !!bare)),
+    judge: (offers) => offers.map(judge),
+    isExcused: ({ erasure }) => erasure !== undefined,
+    empty: bare && [...bare, ...withNone],
+    turn,
+  })
+  return searches
 }
 
 // The suspect item names no author: the quorum sealed this, and the name in it is only a claim.
@@ -133,21 +113,10 @@ function invalid({ findings }: Partitioner, entry: SealedEntry, fault: string): 
 }
 
 // Deleted and damaged read alike, and no copy is named, so that the reason is the same whoever was asked.
-function lack(
-  { branch }: Partitioner,
-  entry: SealedEntry,
-  message?: Message,
-  payload?: Uint8Array,
-): MissingItem | undefined {
-  if (message && (payload || message.payloadHash === null)) return undefined
-  const erasure = message && branch.registry.erasureOf(entry.index)
-  if (erasure) return erasedItem(entry, erasure)
-  const reason = `its ${message ? 'payload' : 'message'} is deleted or damaged in every copy that answered`
+function lack({ branch }: Partitioner, { entry, body }: BodySearch, payload?: PayloadSearch): MissingItem | undefined {
+  if (payload?.erasure) return erasedItem(entry, payload.erasure)
+  if (body && (!payload || payload.found)) return undefined
+  const reason = `its ${body ? 'payload' : 'message'} is deleted or damaged in every copy that answered`
   const unanswered = branch.tree.copies.all.filter(({ silence }) => silence).map(({ name }) => name)
   return { state: 'missing', entry, cause: 'lost', reason, ...(unanswered.length > 0 && { unanswered }) }
-}
-
-export function erasedItem(entry: SealedEntry, { value, since: { endorsers, index } }: Term<string>): MissingItem {
-  const reason = `its payload was erased by ${endorsers.join(', ')} at entry ${index}: ${value}`
-  return { state: 'missing', entry, cause: 'erased', reason, erasedBy: endorsers }
 }

@@ -23,7 +23,7 @@ export interface ReadPayload {
 export function readPayload(
   entry: SealedEntry,
   bytes: Uint8Array,
-  sources: readonly LogSource[],
+  sources: readonly LogSource[] = [],
   reader?: ReaderSecret,
 ): ReadPayload | MissingItem {
   const read = attempt((): ReadPayload | MissingItem => {

@@ -50,8 +50,10 @@ export class Branch {
 
   async leaf(index: number): Promise<Leaf> {
     const bytes = await this.tree.leaf(index)
-    this.used.set(index, bytes)
-    return decodeSealedLeaf(bytes, index)
+    const leaf = decodeSealedLeaf(bytes, index)
+    // Changes lie scattered over the whole log, and a view would keep each one's tile in memory.
+    this.used.set(index, leaf.type === 'change' ? new Uint8Array(bytes) : bytes)
+    return leaf
   }
 
   /** The header that the log ended with at this size; none when it had only its founding leaf. */
@@ -70,6 +72,21 @@ export class Branch {
   /** The keepers whose cosignatures seal the tree of this size. */
   async keepersAtSize(size: number): Promise<Card[]> {
     return this.registry.keepersAt((await this.headAt(size))?.number ?? 1)
+  }
+
+  /** Each set of keepers that was in force before the log had this size, the latest first. */
+  *keeperSets(size: number): Generator<Card[]> {
+    const { registry } = this
+    const epochs = new Set([
+      1,
+      ...registry.changes.filter(({ index }) => index < size).map(({ leaf }) => leaf.epoch + 1),
+    ])
+    let later: Card[] = []
+    for (const epoch of [...epochs].reverse()) {
+      const keepers = registry.keepersAt(epoch)
+      if (keepers.length !== later.length || keepers.some((card, i) => card !== later[i])) yield keepers
+      later = keepers
+    }
   }
 
   /** The registry as it stood when the log had this size. */

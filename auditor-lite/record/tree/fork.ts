@@ -4,7 +4,7 @@ import { equalBytes, type Hex } from '../../../protocol/encoding/bytes.js'
 import { InputError } from '../../../protocol/errors.js'
 import { citableId } from '../../../protocol/record/leaf.js'
 import { splitOf } from '../../../protocol/tlog/merkle.js'
-import { Epochs, epochStart, headOf } from '../epochs/epochs.js'
+import { Epochs, epochStart } from '../epochs/epochs.js'
 import { RECORD_LIMITS } from '../limits.js'
 import type { MissingItem, SealedEntry } from '../sealed-record.js'
 import type { Branch } from './branch.js'
@@ -42,8 +42,8 @@ export async function readFork(branch: Branch, size: number, rivals: readonly Br
       const place = id === undefined ? index : (ours.get(id) ?? foreign.get(id)?.index)
       return place === undefined ? [] : [place]
     }
-    const head = await headOf(rival, rival.tree.size)
-    for (const entry of await new Epochs(rival, head).between(start, head.index)) {
+    const epochs = await Epochs.of(rival)
+    for (const entry of await epochs.between(start, epochs.head.index)) {
       if (ours.has(entry.id) || foreign.has(entry.id)) continue
       const cites = entry.cites.flatMap(placeOf)
       foreign.set(entry.id, { ...entry, index: size + foreign.size, cites, needs: Math.min(entry.needs, cites.length) })

@@ -38,7 +38,7 @@ export class HashTiles {
   compare(copy: Copy, served: Served, proved: readonly Hash[]): void {
     const width = Math.min(served.tile.width, proved.length)
     const hashes = hashesIn(served, width)
-    if (hashes && equalBytes(joinBytes(hashes), joinBytes(proved.slice(0, width)))) return
+    if (hashes?.every((hash, slot) => equalBytes(hash, proved[slot] as Hash))) return
     this.copies.blame(copy, { reason: tileFault(served) })
   }
 
@@ -49,6 +49,10 @@ export class HashTiles {
       const hashes = hashesIn(served, TILE_WIDTH)
       if (hashes && (await this.proves(level, tile.index, hashes))) return hashes
       this.copies.blame(copy, { reason: tileFault(served) })
+    }
+    for (const copy of level === 0 ? this.copies.all : []) {
+      const hashes = await hashesOfEntries(copy, tile)
+      if (hashes.length === TILE_WIDTH && (await this.proves(level, tile.index, hashes))) return hashes
     }
     throw this.copies.failure(tilePath(tile))
   }
@@ -68,11 +72,8 @@ export class HashTiles {
         offer(i, served && hashesIn(served, (tiles[i] as Tile).width))
       }
     }
-    // The last resort: the lowest tile follows from its entries.
     const askForEntries = async (copy: Copy): Promise<void> => {
-      const [lowest] = tiles
-      const served = lowest?.level === 0 ? await copy.tile({ ...lowest, level: 'entries' }) : undefined
-      offer(0, served && leavesIn(served).slice(0, lowest?.width).map(leafHash))
+      if (tiles[0]?.level === 0) offer(0, await hashesOfEntries(copy, tiles[0]))
     }
     for (const ask of [askForHashes, askForEntries]) {
       for (const copy of this.copies.all) {
@@ -99,6 +100,12 @@ export class HashTiles {
 
 export function tileFault({ tile, bytes }: Served): string {
   return `${tilePath(tile)} is ${bytes ? 'damaged' : 'gone'}`
+}
+
+/** The last resort: a tile of the lowest level follows from its entries. */
+async function hashesOfEntries(copy: Copy, tile: Tile): Promise<Hash[]> {
+  const served = await copy.tile({ ...tile, level: 'entries' })
+  return served ? leavesIn(served).slice(0, tile.width).map(leafHash) : []
 }
 
 function hashesIn({ tile, bytes }: Served, width: number): Hash[] | undefined {

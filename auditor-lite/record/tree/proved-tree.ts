@@ -78,7 +78,7 @@ export class ProvedTree {
   /** Asks every copy, and names each that differs. */
   async fetchTile(index: number, everyCopy: boolean): Promise<LeafTile> {
     const tile = tileAt('entries', index, this.size)
-    const leaves = new Array<Uint8Array | undefined>(tile.width).fill(undefined)
+    let leaves = new Array<Uint8Array | undefined>(tile.width).fill(undefined)
     let failure: AuditaError | undefined
     let proved: readonly Hash[] | undefined
     for (const copy of this.copies.all) {
@@ -88,7 +88,10 @@ export class ProvedTree {
       const offered = leavesIn(served).slice(0, tile.width)
       const hashes = offered.map(leafHash)
       // A full tile that hashes to its place in the level above needs no level-0 tile: a quarter fewer bytes.
-      if (!proved && hashes.length === TILE_WIDTH && (await this.hashTiles.proves(0, index, hashes))) proved = hashes
+      if (!proved && hashes.length === TILE_WIDTH && (await this.hashTiles.proves(0, index, hashes))) {
+        ;[leaves, proved] = [offered, hashes]
+        continue
+      }
       const truth = proved ?? (await attemptAsync(() => this.hashTiles.read(0, index)))
       if (truth instanceof AuditaError) {
         failure = truth
@@ -96,7 +99,8 @@ export class ProvedTree {
       }
       proved = truth
       const good = [...offered.keys()].filter((slot) => equalBytes(hashes[slot] as Hash, truth[slot] as Hash))
-      for (const slot of good) leaves[slot] = offered[slot]
+      // Copied, since a view would keep in memory whatever a copy has packed around its good leaves.
+      for (const slot of good) leaves[slot] ??= new Uint8Array(offered[slot] as Uint8Array)
       if (good.length < Math.min(tile.width, served.tile.width)) this.copies.blame(copy, { reason: tileFault(served) })
     }
     if (!proved) throw failure ?? this.copies.failure(tilePath(tile))

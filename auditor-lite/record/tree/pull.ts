@@ -1,7 +1,7 @@
 // Asks every copy for its checkpoint, and sorts the answers: the latest seal, those behind it, and its rivals.
 import { decodeEquivocation } from '../../../protocol/agreement/equivocation.js'
 import { checkSeal, type Seal, type SignedCheckpoint } from '../../../protocol/agreement/seal.js'
-import { attempt, attemptAsync } from '../../../protocol/attempt.js'
+import { attempt, attemptAsync, unlessRefused } from '../../../protocol/attempt.js'
 import { compareText } from '../../../protocol/encoding/bytes.js'
 import { AuditaError, InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
 import type { Network } from '../../../protocol/registry/founding.js'
@@ -31,6 +31,8 @@ export interface Pulled {
   readonly unplaced: ReadonlyMap<Copy, AuditaError>
   /** Copies that showed a rival seal by a quorum, and did not give the tree behind it. */
   readonly unreadForks: readonly Copy[]
+  /** Copies that showed a seal by a quorum, where a longer copy withholds what would show whether it continues that. */
+  readonly uncompared: readonly Copy[]
 }
 
 type Showing = Copy & { readonly checkpoint: SignedCheckpoint }
@@ -56,20 +58,22 @@ export async function pull(network: Network, sources: readonly LogSource[], find
     if (isFault(error)) findings.suspect({ source: copy.name, reason: `its checkpoint is refused: ${error.message}` })
   }
   const unreadForks: Copy[] = []
+  const uncompared: Copy[] = []
   for (const copy of showing.filter((each) => !main.holders.has(each))) {
-    const conflicts = await conflictsWith(
-      main.holders.values(),
-      copy.checkpoint,
-      main.branch.tree,
-      treeOf(copy, copies),
-    )
-    if (conflicts.length === 0) continue
-    for (const proof of conflicts) findings.equivocation(proof, main.branch.registry)
-    findings.suspect({ source: copy.name, reason: RIVAL_TREE })
-    if (unplaced.has(copy) && (await hasQuorum(main, copy))) unreadForks.push(copy)
+    const error = unplaced.get(copy)
+    const isRival = (await provesRival(copy, main, copies, findings)) || !error
+    if (isRival) findings.suspect({ source: copy.name, reason: RIVAL_TREE })
+    if (!error || !hasQuorum(main.branch, copy)) continue
+    if (isRival) unreadForks.push(copy)
+    else if (error.code === 'uncompared' && !isExcerptOnly(main)) uncompared.push(copy)
   }
   await gatherProofs(main.branch, copies, findings)
-  return { branches: [main, ...rivals], copies, unplaced, unreadForks }
+  return { branches: [main, ...rivals], copies, unplaced, unreadForks, uncompared }
+}
+
+/** Whether only bundles reach the branch's seal. They hold a part of the tree, and no tiles. */
+export function isExcerptOnly({ seal, holders }: SealedBranch): boolean {
+  return [...holders].every(([{ source }, { size }]) => source.excerpt || size < seal.size)
 }
 
 export function copyStates({ branches: [main], copies, unplaced }: Pulled): CopyState[] {
@@ -97,15 +101,14 @@ async function place(
   const { checkpoint } = copy
   for (const { branch, holders } of branches) {
     // What a longer copy withholds must not count against this one.
-    const unchecked = (error: AuditaError): never => {
-      throw new UnreachableError('unchecked', `it cannot be compared with the longer copies: ${error.message}`)
-    }
+    const unchecked = (code: string, { message }: AuditaError): AuditaError =>
+      new UnreachableError(code, `it cannot be compared with the longer copies: ${message}`)
     const isPrefix = await attemptAsync(() => branch.tree.beginsWith(checkpoint))
-    if (isPrefix instanceof AuditaError) unchecked(isPrefix)
+    if (isPrefix instanceof AuditaError) throw unchecked('uncompared', isPrefix)
     if (!isPrefix) continue
     branch.tree.adopt(copy)
     const seal = await attemptAsync(() => branch.checkSeal(checkpoint))
-    if (seal instanceof AuditaError) throw seal.code === 'incomplete' ? unchecked(seal) : seal
+    if (seal instanceof AuditaError) throw seal.code === 'incomplete' ? unchecked('unchecked', seal) : seal
     holders.set(copy, seal)
     return
   }
@@ -120,9 +123,23 @@ function treeOf(copy: Showing, copies: readonly Copy[]): ProvedTree {
   return tree
 }
 
-async function hasQuorum({ branch, seal }: SealedBranch, rival: Showing): Promise<boolean> {
-  const keepers = await branch.keepersAtSize(seal.size)
-  return !((await attemptAsync(() => checkSeal(rival.checkpoint, branch.network, keepers))) instanceof AuditaError)
+async function provesRival(
+  copy: Showing,
+  { branch, holders }: SealedBranch,
+  copies: readonly Copy[],
+  findings: Findings,
+): Promise<boolean> {
+  const conflicts = await conflictsWith(holders.values(), copy.checkpoint, branch.tree, treeOf(copy, copies))
+  for (const proof of conflicts) findings.equivocation(proof, branch.registry)
+  return conflicts.length > 0
+}
+
+// Without its tree nobody knows where a rival parted, so a quorum of any earlier set of keepers may have sealed it.
+function hasQuorum(branch: Branch, { checkpoint }: Showing): boolean {
+  for (const keepers of branch.keeperSets(checkpoint.size)) {
+    if (unlessRefused(() => checkSeal(checkpoint, branch.network, keepers))) return true
+  }
+  return false
 }
 
 // A proof that fails is dropped in silence: its keys may have been enrolled after the seal that was read.

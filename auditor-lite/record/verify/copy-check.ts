@@ -10,6 +10,7 @@ import { formatPolicy, policyOf } from '../../../protocol/tlog/policy.js'
 import { encodeEntryTile, hashTilesOf, parseTilePath, type Tile, tileAt } from '../../../protocol/tlog/tiles.js'
 import type { Copy } from '../copies/copy.js'
 import { RECORD_LIMITS } from '../limits.js'
+import type { Branch } from '../tree/branch.js'
 import type { ProvedTree } from '../tree/proved-tree.js'
 import type { SealedBranch } from '../tree/pull.js'
 
@@ -39,7 +40,7 @@ export async function checkCopies({ branch, holders }: SealedBranch, witnesses: 
   const unchecked: string[] = []
   for (const [copy, seal] of holders) {
     if (copy.source.excerpt) continue
-    for (const reason of [linesFault(seal, registry, witnesses), await policyFault(copy, registry)]) {
+    for (const reason of [linesFault(seal, registry, witnesses), await policyFault(copy, branch)]) {
       if (reason) tree.copies.blame(copy, { reason })
     }
     for await (const path of copy.source.list?.() ?? []) {
@@ -68,12 +69,11 @@ function linesFault({ lines }: Seal, registry: Registry, witnesses: readonly Not
 }
 
 // That of any epoch passes, since the policy and the checkpoint cannot be replaced in one step.
-async function policyFault(copy: Copy, registry: Registry): Promise<string | undefined> {
+async function policyFault(copy: Copy, branch: Branch): Promise<string | undefined> {
   const bytes = await copy.read(POLICY_PATH)
   if (!bytes) return undefined
-  const epochs = new Set([1, ...registry.changes.map(({ leaf }) => leaf.epoch + 1)])
-  for (const epoch of [...epochs].reverse()) {
-    if (equalBytes(bytes, toUtf8(formatPolicy(policyOf(registry.network, registry.keepersAt(epoch)))))) return undefined
+  for (const keepers of branch.keeperSets(branch.tree.size)) {
+    if (equalBytes(bytes, toUtf8(formatPolicy(policyOf(branch.network, keepers))))) return undefined
   }
   return `${POLICY_PATH} does not list this network's keepers`
 }

@@ -1,5 +1,5 @@
 import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
-import { Epochs, headOf } from '../epochs/epochs.js'
+import { Epochs } from '../epochs/epochs.js'
 import type { BranchReader } from '../partition/branch-reader.js'
 import { partition } from '../partition/partition.js'
 import type { SealedEntry } from '../sealed-record.js'
@@ -12,7 +12,7 @@ export async function recheckTile(items: BranchReader, index: number): Promise<S
   const { branch } = items
   const { tree } = branch
   const tile = await tree.fetchTile(index, true)
-  const epochs = new Epochs(branch, await headOf(branch, tree.size))
+  const epochs = await Epochs.of(branch)
   const entries: SealedEntry[] = []
   const bare: number[] = []
   for (const [slot, bytes] of tile.leaves.entries()) {
@@ -23,5 +23,5 @@ export async function recheckTile(items: BranchReader, index: number): Promise<S
     else bare.push(at)
   }
   await compareHashTile(tree, 0, index, tile.hashes)
-  return { ...tile, index, entries, bare, contents: await partition(items, index, entries, bare) }
+  return { ...tile, index, entries, bare, contents: await partition(items, { tile: index, entries, bare }) }
 }

@@ -1,23 +1,16 @@
 // Verifies a branch from a given size to its seal, in memory that does not grow with the log.
 
-import { attemptAsync } from '../../../protocol/attempt.js'
-import type { VerifyBatch } from '../../../protocol/crypto/signature.js'
-import type { Hex } from '../../../protocol/encoding/bytes.js'
-import { AuditaError } from '../../../protocol/errors.js'
-import { citableId } from '../../../protocol/record/leaf.js'
 import { type Walk, type WalkedTile, walk } from '../epochs/walk.js'
 import { inOrder } from '../in-order.js'
 import { RECORD_LIMITS } from '../limits.js'
 import { BranchReader } from '../partition/branch-reader.js'
 import { type Content, type Partitioner, partition } from '../partition/partition.js'
-import { proveRepeats } from '../partition/repeats.js'
-import type { SealedEntry } from '../sealed-record.js'
-import { decodeSealedLeaf } from '../tree/branch.js'
+import { Repeats } from '../partition/repeats.js'
 import { compareHashTile } from './copy-check.js'
+import { RecentIds } from './recent-ids.js'
 import type { StreamPlaces } from './stream-places.js'
 
-export interface Scan extends Walk {
-  readonly verifyBatch: VerifyBatch
+export interface Scan extends Walk, Pick<Partitioner, 'verifyBatch' | 'keepsPayloads'> {
   /** The places filled before index `placesFrom`. The scan adds the rest. */
   readonly places: StreamPlaces
   readonly placesFrom: number
@@ -28,56 +21,36 @@ export interface ScannedTile extends WalkedTile {
 }
 
 export async function* scan(job: Scan): AsyncGenerator<ScannedTile> {
-  const { branch, findings, verifyBatch, everyCopy } = job
-  const ids = new RecentIds(job)
-  const context: Partitioner = { branch, findings, verifyBatch, idAt: (index) => ids.at(index) }
-  const check = async (tile: WalkedTile): Promise<ScannedTile> => {
-    for (const entry of tile.entries) ids.add(entry)
-    const [contents] = await Promise.all([
-      partition(context, tile.index, tile.entries, everyCopy ? tile.bare : undefined),
-      everyCopy && compareHashTile(branch.tree, 0, tile.index, tile.hashes),
-    ])
-    return { ...tile, contents }
-  }
-  // One proof names an author, so its first repeat is enough.
-  const repeats = new Map<string, SealedEntry>()
-  for await (const tile of inOrder(walk(job), RECORD_LIMITS.tilesInFlight, check)) {
+  const repeats = new Repeats()
+  for await (const tile of partitioned(job)) {
     for (const { entry, missing } of tile.contents) {
-      if (entry.index < job.placesFrom || missing?.cause === 'invalid') continue
-      if (!job.places.fill(entry) && !repeats.has(entry.author)) repeats.set(entry.author, entry)
+      if (entry.index >= job.placesFrom && missing?.cause !== 'invalid' && !job.places.fill(entry)) repeats.add(entry)
     }
     yield tile
   }
-  await proveRepeats(new BranchReader(branch, findings, verifyBatch), repeats)
+  await repeats.prove(new BranchReader(job.branch, job.findings, job.verifyBatch))
 }
 
-class RecentIds {
-  private readonly ids: Hex[]
-  private readonly indexes: Float64Array
-  /** Mandates are cited long after they are sealed. */
-  private readonly changes: ReadonlyMap<number, Hex>
-
-  constructor(private readonly job: Walk) {
-    this.changes = new Map(job.branch.registry.changes.map(({ index, leaf }) => [index, leaf.message.id]))
-    const capacity = Math.min(RECORD_LIMITS.recentIds, job.branch.tree.size - job.from + 1)
-    this.ids = new Array(capacity)
-    this.indexes = new Float64Array(capacity)
+async function* partitioned(job: Scan): AsyncGenerator<ScannedTile> {
+  const { branch, findings, verifyBatch, keepsPayloads, everyCopy } = job
+  const ids = new RecentIds(branch, job.from)
+  const context: Partitioner = { branch, findings, verifyBatch, keepsPayloads, idAt: (index) => ids.at(index) }
+  // A tile of large payloads waits until the tile before it has been used, so that they are held for one at a time.
+  const releases: (() => void)[] = []
+  let nextTurn = Promise.resolve()
+  const check = async (tile: WalkedTile): Promise<ScannedTile> => {
+    const { index, entries, bare, hashes } = tile
+    const turn = nextTurn
+    nextTurn = new Promise((resolve) => releases.push(resolve))
+    for (const entry of entries) ids.add(entry)
+    const [contents] = await Promise.all([
+      partition(context, { tile: index, entries, bare: everyCopy ? bare : undefined, turn }),
+      everyCopy && compareHashTile(branch.tree, 0, index, hashes),
+    ])
+    return { ...tile, contents }
   }
-
-  add({ index, id }: SealedEntry): void {
-    this.ids[index % this.ids.length] = id
-    this.indexes[index % this.ids.length] = index
-  }
-
-  at(index: number): Hex | Promise<Hex | null | undefined> {
-    const slot = index % this.ids.length
-    return (this.indexes[slot] === index ? this.ids[slot] : this.changes.get(index)) ?? this.lookUp(index)
-  }
-
-  private async lookUp(index: number): Promise<Hex | null | undefined> {
-    const leaf = await attemptAsync(async () => decodeSealedLeaf(await this.job.branch.tree.leaf(index), index))
-    if (!(leaf instanceof AuditaError)) return citableId(leaf) ?? null
-    if (leaf.code === 'incomplete' || leaf.code === 'bad-leaf') return undefined
-    throw leaf
+  for await (const tile of inOrder(walk(job), RECORD_LIMITS.tilesInFlight, check)) {
+    yield tile
+    releases.shift()?.()
   }
 }

@@ -3,7 +3,6 @@ import type { Hex } from '../../../protocol/encoding/bytes.js'
 import type { Findings } from '../findings.js'
 import { RECORD_LIMITS } from '../limits.js'
 import type { Content } from '../partition/partition.js'
-import { readPayload } from '../partition/payload-reader.js'
 import type { RecordFindings, SealedEntry } from '../sealed-record.js'
 import { FORKED, forkedItem } from '../tree/fork.js'
 
@@ -11,18 +10,19 @@ export class Tally {
   certified = 0
   /** Of the certified: a payload's hash is checked without its key. */
   encrypted = 0
+  /** Of the missing. */
+  erased = 0
   private readonly citers = new Map<number, Hex[]>()
 
   constructor(private readonly findings: Findings) {}
 
   /** Takes entries in log order, so that a finding always comes before its citers. */
-  add({ entry, payload, missing }: Content): void {
-    const read = missing ?? (payload && readPayload(entry, payload, []))
-    if (read?.state === 'missing' && read.cause !== 'encrypted') this.findings.missing(read)
-    else {
-      this.certified++
-      if (read?.state === 'missing') this.encrypted++
-    }
+  add({ entry, unread, missing }: Content): void {
+    const absence = missing ?? unread
+    if (absence && absence.cause !== 'encrypted') this.findings.missing(absence)
+    else this.certified++
+    if (absence?.cause === 'encrypted') this.encrypted++
+    if (absence?.cause === 'erased') this.erased++
     this.cite(entry)
   }
 

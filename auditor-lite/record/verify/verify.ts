@@ -7,15 +7,15 @@ import { AuditaError } from '../../../protocol/errors.js'
 import type { Network } from '../../../protocol/registry/founding.js'
 import { checkPolicy, type Policy } from '../../../protocol/tlog/policy.js'
 import type { LogSource } from '../copies/source.js'
-import { Epochs, headOf } from '../epochs/epochs.js'
+import { Epochs } from '../epochs/epochs.js'
 import { Findings } from '../findings.js'
 import { RECORD_LIMITS } from '../limits.js'
 import { BranchReader } from '../partition/branch-reader.js'
 import { excuseErasures } from '../partition/erased-meanwhile.js'
 import type { Content } from '../partition/partition.js'
 import type { CopyState, RecordFindings } from '../sealed-record.js'
-import { type Fork, readFork } from '../tree/fork.js'
-import { copyStates, type Pulled, pull, type SealedBranch } from '../tree/pull.js'
+import { readFork } from '../tree/fork.js'
+import { copyStates, isExcerptOnly, type Pulled, pull, type SealedBranch } from '../tree/pull.js'
 import { checkCopies, keeperKeysOf } from './copy-check.js'
 import { type Scan, scan } from './scan.js'
 import { type Gap, StreamPlaces } from './stream-places.js'
@@ -41,7 +41,10 @@ export interface Verification extends RecordFindings {
   readonly epochs: number
   /** Messages. Registry changes are counted apart. */
   readonly certified: number
+  /** Of the certified, those whose payloads only a key opens. */
   readonly encrypted: number
+  /** Messages whose payloads a quorum has erased. They are missing, and no finding. */
+  readonly erased: number
   readonly registryChanges: number
   readonly root: string
   /** The time of the last epoch, in milliseconds since 1970. */
@@ -89,17 +92,17 @@ async function verifyLongest(
   { verifyBatch = verifyInThread, policy, onProgress }: VerifyOptions = {},
 ): Promise<Verification> {
   const [main, ...rivals] = pulled.branches
-  const { branch, seal, holders } = main
+  const { branch, seal } = main
   const rivalBranches = rivals.map((each) => each.branch)
-  const fork: Fork = await readFork(branch, seal.size, rivalBranches)
-  const isExcerpt =
-    [...holders].every(([{ source }, { size }]) => source.excerpt || size < seal.size) && hasExcerpt(main)
+  const fork = await readFork(branch, seal.size, rivalBranches)
+  const isExcerpt = isExcerptOnly(main)
   const job: Scan = {
     branch,
     findings,
     verifyBatch,
     from: 1,
     everyCopy: true,
+    keepsPayloads: false,
     places: new StreamPlaces(),
     placesFrom: 1,
   }
@@ -123,6 +126,7 @@ async function verifyLongest(
     certified: tally.certified,
     ...tally.report(),
     encrypted: tally.encrypted,
+    erased: tally.erased,
     registryChanges: branch.registry.changes.length,
     root: toBase64(seal.root),
     sealedAt: head?.time ?? null,
@@ -138,18 +142,15 @@ async function verifyLongest(
 }
 
 /** An erasure that a quorum endorsed is on the record, and is no finding. */
-export function isIntact({ suspect, missing, equivocations }: RecordFindings): boolean {
-  return suspect.length === 0 && equivocations.length === 0 && missing.every(({ cause }) => cause === 'erased')
+export function isIntact(findings: RecordFindings & { readonly unlisted?: number }): boolean {
+  const { suspect, missing, equivocations, unlisted = 0 } = findings
+  return suspect.length + equivocations.length + unlisted === 0 && missing.every(({ cause }) => cause === 'erased')
 }
 
-function hasExcerpt({ holders }: SealedBranch): boolean {
-  return [...holders.keys()].some(({ source }) => source.excerpt)
-}
-
-async function* excerpted({ branch, seal, holders }: SealedBranch, job: Scan): AsyncGenerator<{ contents: Content[] }> {
+async function* excerpted({ branch, holders }: SealedBranch, job: Scan): AsyncGenerator<{ contents: Content[] }> {
   const asked = new Set([...holders.keys()].flatMap(({ source }) => source.excerpt?.asked ?? []))
   if (asked.size === 0) return
-  const epochs = new Epochs(branch, await headOf(branch, seal.size))
+  const epochs = await Epochs.of(branch)
   const entries = []
   for (const index of [...asked].sort((a, b) => a - b)) entries.push(await epochs.entry(index))
   const items = new BranchReader(branch, job.findings, job.verifyBatch)

@@ -24,7 +24,7 @@ export function replayText({ reproduced, differences, disagreements }: Reproduct
   return lines.map(terminalText).join('\n')
 }
 
-function liveLines({ later, withheld }: Comparison): string[] {
+function liveLines({ later, withheld, forkedAt, disputed }: Comparison): string[] {
   const section = (title: string, entries: readonly Overlooked[]): string[] => [
     ...(entries.length > 0 ? [title] : []),
     ...entries.map(
@@ -32,9 +32,15 @@ function liveLines({ later, withheld }: Comparison): string[] {
         `  ${shortId(id)}, a ${kind} by ${author}, claims ${formatTime(time)} and was sealed at ${formatTime(sealedAt)}`,
     ),
   ]
-  if (later.length + withheld.length === 0)
+  if (later.length + withheld.length === 0 && forkedAt === null)
     return ['The live record holds nothing of the window that the bundle lacks.']
   return [
+    ...(forkedAt === null
+      ? []
+      : [
+          `A quorum has forked the live record after its first ${forkedAt} entries. Audit the case again from all the copies.`,
+        ]),
+    ...section('On only some branches, although the bundle does not say so:', disputed),
     ...section('Missing from the bundle, although the live record holds them:', withheld),
     ...section('Sealed since, with a claimed time inside the window:', later),
   ]

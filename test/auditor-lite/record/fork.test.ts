@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { openBundle } from '../../../auditor-lite/record/bundle/bundle.js'
 import { packBundle } from '../../../auditor-lite/record/bundle/bundle-writer.js'
+import { lateEntries } from '../../../auditor-lite/record/epochs/late-entries.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
 import { verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { AUTHORS, altered, chatter, chattyLog, frozen } from '../../support/sealed-logs.js'
@@ -82,4 +83,31 @@ test('a rival seal whose tree is withheld stops an audit, and still names those 
   expect((await verifyLog(log.network, bare)).equivocations).toMatchObject([
     { kind: 'roots', signers: ['operator', 'vendor-a'] },
   ])
+})
+
+test('a longer branch cannot hide its fork by withholding the tile at which the shorter ends', async () => {
+  const { log, sources } = forked(5, 600, 300)
+  const without = (paths) => altered(sources[0], 'long', (path, bytes) => (paths.test(path) ? undefined : bytes))
+  expect((await verifyLog(log.network, [without(/^tile\/0\/001/), sources[1]])).equivocations).toMatchObject([
+    { signers: ['operator', 'vendor-a'] },
+  ])
+  await expect(openRecord(log.network, [without(/\/001$/), sources[1]])).rejects.toThrow(/may have forked/)
+})
+
+test('a rival seal by the keepers of its own time stops an audit, although they have changed since', async () => {
+  const [{ log }, { log: rival }] = [chattyLog(3), chattyLog(3, { word: 'rival' })]
+  log.enact('insurer', [{ type: 'remove-keeper', name: 'vendor-b' }])
+  log.seal()
+  log.seal()
+  const shown = frozen(rival, 'rival', rival.checkpoint(RIGHT))
+  const bare = altered(shown, 'bare', (path, bytes) => (path === 'checkpoint' ? bytes : undefined))
+  await expect(openRecord(log.network, [log, bare])).rejects.toThrow(/rival seal by a quorum/)
+})
+
+test('law 10: later entries are sought on every branch that continues the checkpoint', async () => {
+  const { log, common, sides, sources } = forked(5, 4, 2)
+  const checkpoint = { size: common, root: chattyLog(5).log.tip.tree.root() }
+  const record = await openRecord(log.network, sources, { checkpoint })
+  const late = await lateEntries(record, { after: common, from: 0, to: log.time })
+  expect(late.map(({ id }) => id).sort()).toEqual([sides[0].shared.at(-1), ...sides.flatMap(({ own }) => own)].sort())
 })

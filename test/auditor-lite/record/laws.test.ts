@@ -135,9 +135,9 @@ law(
 )
 
 law(
-  'law 4: a command that only a rival quorum sealed counts as unknown',
+  'law 4: a command that only a rival quorum sealed counts as unknown, and live copies show it beside a bundle',
   fc.nat(),
-  async ({ log, intact, audit, keyCommands, scenario, seed }, pick) => {
+  async ({ log, intact, keyCommands, scenario, seed }, pick) => {
     const command = decodeMessage(log.bodies.get(log.indexOf(keyCommands[pick % keyCommands.length])))
     const twin = signMessage({ ...command, payloadHash: null, seed: 1 }, log.identity(command.author).signer)
     class Rival extends MemoryLog {
@@ -147,10 +147,18 @@ law(
         return id
       }
     }
-    const verdict = await audit(log, frozen((await playedIncident(scenario, seed, new Rival())).log, 'rival'))
+    const rival = frozen((await playedIncident(scenario, seed, new Rival())).log, 'rival')
+    const aware = await auditSources(log.network, [log, rival], intact.verdict.case, stack)
+    const { verdict } = aware
     expectWider(verdict, intact.verdict)
     expect(verdict.suspect).toContainEqual(expect.objectContaining({ id: twin.id, author: command.author }))
     expect(verdict.missing.map(({ id }) => id)).toEqual([twin.id])
+
+    // Law 10: the intact bundle leaves the rival out, and one made from both copies does not.
+    const unaware = await compareWithLive(log.network, [log, rival], intact)
+    expect(unaware).toMatchObject({ forkedAt: expect.any(Number), disputed: [{ id: twin.id }] })
+    expect(await compareWithLive(log.network, [log, rival], aware)).toMatchObject({ disputed: [], later: [] })
+    expect((await compareWithLive(log.network, [log], intact)).forkedAt).toBeNull()
   },
 )
 

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { lateEntries } from '../../../auditor-lite/record/epochs/late-entries.js'
 import { RECORD_LIMITS } from '../../../auditor-lite/record/limits.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
+import { verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { InputError, IntegrityError, UnreachableError } from '../../../protocol/errors.js'
 import { encryptPayload } from '../../../protocol/record/encryption.js'
 import { decodeLeaf } from '../../../protocol/record/leaf.js'
@@ -123,10 +124,10 @@ describe('several copies', () => {
   })
 
   test('what the longest copy withholds does not count against a shorter one', async () => {
-    const withholding = altered(log, 'long', (path, bytes) => (path === 'tile/0/001' ? undefined : bytes))
-    const record = await openRecord(log.network, [withholding, chattyLog(300).log])
-    expect(record.findings().suspect.map(({ source }) => source)).toEqual(['long'])
-    expect(record.copies()[1].state).toBe('unchecked')
+    const withholding = altered(log, 'long', (path, bytes) => (path.endsWith('/001') ? undefined : bytes))
+    const { suspect, sources } = await verifyLog(log.network, [withholding, chattyLog(300).log])
+    expect(new Set(suspect.flatMap(({ source }) => source ?? []))).toEqual(new Set(['long']))
+    expect(sources[1].state).toBe('unchecked')
   })
 
   test('a made-up checkpoint puts only its own copy in the wrong', async () => {

@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { RECORD_LIMITS } from '../../../auditor-lite/record/limits.js'
 import { StreamPlaces } from '../../../auditor-lite/record/verify/stream-places.js'
 import { isIntact, verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { encodeEquivocation } from '../../../protocol/agreement/equivocation.js'
@@ -126,6 +127,44 @@ describe('what a dishonest quorum seals', () => {
   })
 })
 
+test('a copy is not named for lacking a message that nobody could have signed', async () => {
+  const { log, ids } = chattyLog(14)
+  const last = log.indexOf(ids[13])
+  const quorum = resealed(log, last, { author: 'vendor-a/nobody' })
+  const { suspect } = await verify(log, withSlots(quorum, 'export', 'bodies', new Map([[last, undefined]])))
+  expect(suspect).toMatchObject([{ index: last, reason: expect.stringContaining('not enrolled') }])
+})
+
+describe('past the limit of listed findings', () => {
+  function listOnly(count) {
+    const { listedFindings } = RECORD_LIMITS
+    Object.assign(RECORD_LIMITS, { listedFindings: count })
+    onTestFinished(() => void Object.assign(RECORD_LIMITS, { listedFindings }))
+  }
+
+  test('erasures do not hide a message that cannot be read', async () => {
+    listOnly(2)
+    const { log, ids } = chattyLog(3)
+    log.enact('operator', [{ type: 'erase', indexes: ids.map((id) => log.indexOf(id)), reason: 'personal data' }])
+    log.seal()
+    expect(isIntact(await verify(log))).toBe(true)
+    const id = log.send(AUTHORS[0], { kind: 'report', payload: Uint8Array.of(0xff) }, log.time)
+    log.seal()
+    const result = await verify(log)
+    expect(result).toMatchObject({ erased: 3, unlisted: 0, missing: [{}, {}, { id, cause: 'unreadable' }] })
+    expect(isIntact(result)).toBe(false)
+  })
+
+  test("one copy's flood does not hide what another has deleted", async () => {
+    listOnly(2)
+    const { log, ids } = chattyLog(5)
+    const without = (name, some) =>
+      withSlots(log, name, 'bodies', new Map(some.map((id) => [log.indexOf(id), undefined])))
+    const { suspect, unlisted } = await verify(log, without('flood', ids), without('thief', ids.slice(4)), log)
+    expect([suspect.map(({ source }) => source), unlisted]).toEqual([['flood', 'flood', 'thief'], 3])
+  })
+})
+
 describe('keys', () => {
   test('a message verifies under the key of its time, and under no other', async () => {
     const { log } = chattyLog(3)
@@ -164,6 +203,15 @@ describe('streams', () => {
       equivocations: [{ kind: 'messages', signers: [AUTHORS[1]] }],
       suspect: [{ author: AUTHORS[1] }],
     })
+  })
+
+  test('a repeat that gives no proof does not shield its author from one that does', async () => {
+    const { log } = chattyLog(6)
+    const lost = log.submit(twice(log))
+    log.submit(signNext(log.identity(AUTHORS[1]), { seq: 1, time: 0 }, { kind: 'heartbeat' }, log.time))
+    log.seal()
+    log.bodies.delete(log.indexOf(lost))
+    expect((await verify(log)).equivocations).toMatchObject([{ signers: [AUTHORS[1]] }])
   })
 
   test('a proof counts whether it is sealed or only held, and a false one names nobody', async () => {

@@ -1,15 +1,17 @@
-import { mkdirSync, rmSync, truncateSync } from 'node:fs'
+import { appendFileSync, mkdirSync, rmSync, statSync, truncateSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
 import { isIntact, verifyLog } from '../../../auditor-lite/record/verify/verify.js'
 import { exportLog } from '../../../node/auditing/export.js'
+import { StaticLog } from '../../../node/auditing/static-log.js'
 import { folderSource } from '../../../node/sources/folder.js'
+import { SOURCE_LIMITS } from '../../../node/sources/limits.js'
 import { openSources } from '../../../node/sources/open-sources.js'
 import { webSource } from '../../../node/sources/web.js'
 import { InputError, UnreachableError } from '../../../protocol/errors.js'
 import { scratchFolder } from '../../support/command.js'
-import { chatter, chattyLog } from '../../support/sealed-logs.js'
+import { AUTHORS, chatter, chattyLog, enrolledLog } from '../../support/sealed-logs.js'
 import { serve, serveStatic } from '../../support/static-server.js'
 
 const { log, ids } = chattyLog(300)
@@ -30,6 +32,20 @@ describe('a web server', () => {
 
   test('that knows no ranges serves as well', async () => {
     expect(await payloadsFrom(webSource((await serveStatic(log, { ranges: false })).url))).toEqual([3, 4, 150])
+  })
+
+  test('is not blamed when a payload is erased between two range requests', async () => {
+    const { log: own, ids: sent } = chattyLog(20)
+    let requests = 0
+    const erasing = {
+      read(path) {
+        if (path.startsWith('tile/payloads/') && ++requests === 2) own.payloads.delete(own.indexOf(sent[0]))
+        return own.read(path)
+      },
+    }
+    const record = await openRecord(own.network, [webSource((await serveStatic(erasing)).url)])
+    expect(await record.load(await record.entries([own.indexOf(sent[9])]))).toMatchObject([{ payload: { step: 9 } }])
+    expect([record.findings().suspect, requests]).toEqual([[], 4])
   })
 
   test.each([
@@ -91,6 +107,46 @@ describe('a folder', () => {
     const result = await verifyLog(log.network, [folderSource(folder)])
     expect(isIntact(result)).toBe(false)
     expect(result.suspect[0].reason).toBe('tile/0/000 is damaged')
+  })
+})
+
+describe('a pack that is too large for one answer', () => {
+  const heavy = enrolledLog()
+  const sent = Array.from({ length: 9 }, (_, i) =>
+    heavy.send(AUTHORS[0], { kind: 'report', payload: String(i).repeat(1_000_000) }, heavy.time),
+  )
+  heavy.seal()
+  const path = `tile/payloads/000.p/${heavy.leaves.length}`
+
+  async function verifiedInPieces(source) {
+    const read = async (...request) => {
+      const bytes = await source.read(...request)
+      expect(bytes?.length ?? 0).toBeLessThanOrEqual(SOURCE_LIMITS.packBytes)
+      return bytes
+    }
+    return verifyLog(heavy.network, [{ name: 'copy', read }])
+  }
+
+  test('is exported, verified and erased from in pieces, and a stray byte in it still shows', async () => {
+    const folder = scratchFolder()
+    await exportLog(heavy.network, [webSource((await serveStatic(heavy)).url)], folder)
+    expect(await verifiedInPieces(folderSource(folder))).toMatchObject({ certified: 9, suspect: [] })
+    appendFileSync(join(folder, path), 'x')
+    expect(await verifiedInPieces(folderSource(folder))).toMatchObject({
+      certified: 9,
+      suspect: [{ reason: `${path} is damaged` }],
+    })
+    await new StaticLog(folder, heavy.leaves.length).erase([heavy.indexOf(sent[0])])
+    expect(statSync(join(folder, path)).size).toBeLessThan(8_100_000)
+  })
+
+  test('is not taken from a server that gives it only whole, and that server is not accused', async () => {
+    const source = webSource((await serveStatic(heavy, { ranges: false })).url)
+    expect(await verifyLog(heavy.network, [source, heavy])).toMatchObject({
+      certified: 9,
+      suspect: [],
+      sources: [{ state: 'unreachable', reason: expect.stringContaining('honours ranges') }, { state: 'current' }],
+    })
   })
 })
 

@@ -1,6 +1,13 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { auditIncident, recordIncident } from '../../node/demo/incident.js'
+import * as narrator from '../../node/demo/narrator.js'
+import { leaveResults } from '../../node/demo/results.js'
+import { inOwnProcess } from '../../node/keeper/launch.js'
+import { LocalNetwork } from '../../node/keeper/local-network.js'
+import { bundledCommand } from '../../scripts/bundled-command.js'
+import { SCENARIOS } from '../../simulations/scenarios.js'
 import { audita, scratchFolder, startAudita } from '../support/command.js'
 import { run } from '../support/in-process.js'
 import { until } from '../support/until.js'
@@ -21,50 +28,59 @@ function isAlive(pid) {
   }
 }
 
-async function demo(...flags) {
-  const out = scratchFolder()
-  const { status, stdout, stderr } = await audita(['demo', '--out', out, '--json', ...flags])
-  expect(status, stderr).toBe(0)
-  const verdict = JSON.parse(stdout)
-  expect(verdict.demo.replayedDigest).toBe(verdict.digest)
-  expect(new Set(pidsIn(stderr)).size).toBeGreaterThanOrEqual(4)
-  expect(pidsIn(stderr).filter(isAlive)).toEqual([])
-  const check = async (...words) =>
-    JSON.parse((await run(...words, '--network', join(out, 'network.json'), '--json')).stdout)
-  return { out, verdict, check }
+async function checkIn(out, ...words) {
+  return (await run(...words, '--network', join(out, 'network.json'), '--json')).json
 }
 
 test('sealing goes on past a killed keeper, both planners are culpable at 1/2, and the files left bear it out', async () => {
-  const { out, verdict, check } = await demo('--fault', 'crash')
+  const out = scratchFolder()
+  const { status, stdout, stderr } = await audita(['demo', '--out', out, '--json', '--fault', 'crash'])
+  expect(status, stderr).toBe(0)
+  const verdict = JSON.parse(stdout)
+  expect(verdict.demo.replayedDigest).toBe(verdict.digest)
+  expect(new Set(pidsIn(stderr)).size).toBe(5)
+  expect(pidsIn(stderr).filter(isAlive)).toEqual([])
   const { killedAt, restartedAt, caughtUpAt } = verdict.demo.recovery
   expect(restartedAt).toBeGreaterThan(killedAt)
   expect(caughtUpAt).toBeGreaterThanOrEqual(restartedAt)
   expect(culprits(verdict)).toEqual(halves)
 
   expect(JSON.parse(readFileSync(join(out, 'verdict.json'), 'utf8')).digest).toBe(verdict.digest)
-  expect(await check('verify', join(out, 'log'))).toMatchObject({ suspect: [], missing: [], equivocations: [] })
-  expect((await check('audit', join(out, 'case.json'), '--from', join(out, 'log'))).digest).toBe(verdict.digest)
+  expect(await checkIn(out, 'verify', join(out, 'log'))).toMatchObject({ suspect: [], missing: [], equivocations: [] })
+  expect((await checkIn(out, 'audit', join(out, 'case.json'), '--from', join(out, 'log'))).digest).toBe(verdict.digest)
 })
 
-test('a two-faced keeper is named, and no grade changes', async () => {
-  const { out, verdict, check } = await demo('--fault', 'equivocate')
-  expect(verdict.equivocations.flatMap(({ signers }) => signers)).toEqual(['vendor-b'])
-  expect(verdict.digest).toBe(verdict.demo.intact.digest)
-  expect(culprits(verdict)).toEqual(halves)
-  expect((await check('verify', join(out, 'log'))).equivocations).toMatchObject([{ signers: ['vendor-b'] }])
-})
+// One network of real processes serves all three faults. Each leaves it fit for the next, but for the deletion.
+test('an equivocation, a forgery and a deletion are each caught, and each bundle replays', async () => {
+  vi.spyOn(narrator, 'say').mockReturnValue()
+  vi.spyOn(narrator, 'step').mockReturnValue()
+  const launch = inOwnProcess(bundledCommand)
+  const keepers = await LocalNetwork.found(scratchFolder(), { heartbeatMs: 500, launch })
+  onTestFinished(() => keepers.kill())
+  await keepers.start()
+  const { played } = await recordIncident(keepers, SCENARIOS.redundancy, { seed: 0 }, false)
+  const under = async (fault) => {
+    const { intact, audited } = await auditIncident(keepers, played, fault)
+    const out = scratchFolder()
+    await leaveResults(out, keepers.network, audited)
+    expect((await checkIn(out, 'replay', join(out, 'incident.audita'))).digest).toBe(audited.verdict.digest)
+    expect(culprits(intact.verdict)).toEqual(halves)
+    return { out, intact: intact.verdict, verdict: audited.verdict }
+  }
 
-test('a forgery is suspect, and the digest is unchanged', async () => {
-  const { verdict } = await demo('--fault', 'forge')
-  expect(verdict.suspect).toContainEqual(expect.objectContaining({ source: expect.stringContaining('vendor-b') }))
-  expect(verdict.missing).toEqual([])
-  expect(verdict.digest).toBe(verdict.demo.intact.digest)
-})
+  const twoFaced = await under('equivocate')
+  expect(twoFaced.verdict.equivocations.flatMap(({ signers }) => signers)).toEqual(['vendor-b'])
+  expect(twoFaced.verdict.digest).toBe(twoFaced.intact.digest)
+  const { equivocations } = await checkIn(twoFaced.out, 'verify', join(twoFaced.out, 'log'))
+  expect(equivocations).toMatchObject([{ signers: ['vendor-b'] }])
 
-test('a command deleted from every keeper is named with its author, and intervals widen', async () => {
-  const { verdict } = await demo('--fault', 'delete')
+  const forged = await under('forge')
+  const fromForger = expect.objectContaining({ source: expect.stringContaining('vendor-b') })
+  expect(forged.verdict.suspect).toContainEqual(fromForger)
+  expect([forged.verdict.missing, forged.verdict.digest]).toEqual([[], forged.intact.digest])
+
+  const { verdict } = await under('delete')
   expect(verdict.missing).toMatchObject([{ author: PLANNERS[0] }])
-  expect(verdict.demo.intact.principals).toEqual(expect.arrayContaining(halves))
   expect(gradesOf(verdict)).toContainEqual({ name: PLANNERS[1], lower: '1/2', upper: '1' })
   expect(verdict.principals.find(({ name }) => name === PLANNERS[0]).finding).toBe('undetermined')
 })
@@ -85,8 +101,7 @@ test('Ctrl-C leaves no process and no key behind', async () => {
 test("the demo never overwrites files that are not an earlier demo's", async () => {
   const out = scratchFolder()
   writeFileSync(join(out, 'network.json'), 'mine')
-  const { status, stderr } = await audita(['demo', '--out', out])
-  expect([status, stderr]).toEqual([2, expect.stringContaining('is not from an earlier demo')])
+  await expect(run('demo', '--out', out)).rejects.toThrow('is not from an earlier demo')
   expect(readFileSync(join(out, 'network.json'), 'utf8')).toBe('mine')
   expect(existsSync(join(out, 'log'))).toBe(false)
 })

@@ -16,5 +16,7 @@ export const SIMULATION_LIMITS = {
   attempts: 3,
   /** Of CulpaBench, in one group. */
   draws: 100_000,
+  /** Of the network simulator, in one command. */
+  seeds: 1_000_000,
   workers: 64,
 } as const

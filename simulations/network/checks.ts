@@ -11,11 +11,11 @@ import type { Clients } from './clients.js'
 import type { Host } from './host.js'
 import type { World } from './world.js'
 
-export const sizeOf = ({ disk }: Host): number => decodeNumber(disk.get(KEYS.size)) ?? 0
+export const logSizeOf = ({ disk }: Host): number => decodeNumber(disk.get(KEYS.size)) ?? 0
 
 /** The honest host with the longest log, of those that run. */
 export function foremost({ hosts }: World): Host | undefined {
-  return hosts.filter(({ isHonest, keeper }) => isHonest && keeper).sort((a, b) => sizeOf(b) - sizeOf(a))[0]
+  return hosts.filter(({ isHonest, keeper }) => isHonest && keeper).sort((a, b) => logSizeOf(b) - logSizeOf(a))[0]
 }
 
 /** The honest hosts that are keepers now. */
@@ -46,7 +46,7 @@ export function checkRecord(world: World, clients: Clients, registry: Registry):
   const [first] = hosts as [Host]
   const rows = new Rows(first.disk)
   const sealed = new Set<Hex>()
-  for (let index = 1; index < Math.min(...hosts.map(sizeOf)); index++) {
+  for (let index = 1; index < Math.min(...hosts.map(logSizeOf)); index++) {
     const leaf = rows.leaf(index)
     const id = citableId(leaf)
     if (id && sealed.has(id)) monitor.violate('sealed-twice', `${id} is sealed again at ${index}`)

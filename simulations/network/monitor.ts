@@ -11,7 +11,7 @@ import type { Header } from '../../protocol/record/leaf.js'
 import type { Host } from './host.js'
 import type { Timeline } from './timeline.js'
 
-export type Breach =
+export type ViolationKind =
   | 'conflicting-seals'
   | 'conflicting-decisions'
   | 'signed-twice'
@@ -25,7 +25,7 @@ export type Breach =
   | 'failure'
 
 export interface Violation {
-  readonly kind: Breach
+  readonly kind: ViolationKind
   readonly detail: string
 }
 
@@ -50,7 +50,7 @@ export class Monitor {
     return sha256Hex(toUtf8(JSON.stringify([this.trace, [...this.seals]])))
   }
 
-  violate(kind: Breach, detail: string): void {
+  violate(kind: ViolationKind, detail: string): void {
     if (!this.violations.some((each) => each.kind === kind)) this.violations.push({ kind, detail })
   }
 

@@ -7,7 +7,7 @@ import { openCheckpoint, type SignedCheckpoint } from '../../protocol/agreement/
 import { faultsToleratedBy } from '../../protocol/registry/founding.js'
 import { Registry } from '../../protocol/registry/registry.js'
 import { rangeRoot } from '../../protocol/tlog/tile-tree.js'
-import { checkAccusations, sizeOf } from './checks.js'
+import { checkAccusations, logSizeOf } from './checks.js'
 import { Clients } from './clients.js'
 import type { Host } from './host.js'
 import { CALM } from './mesh.js'
@@ -72,6 +72,6 @@ async function checkEveryPair(world: World, registry: Registry, left: Host, righ
 
 function sealsOf({ network }: World, host: Host): SignedCheckpoint[] {
   const rows = new Rows(host.disk)
-  const notes = Array.from({ length: sizeOf(host) }, (_, i) => rows.seal(i + 1))
+  const notes = Array.from({ length: logSizeOf(host) }, (_, i) => rows.seal(i + 1))
   return notes.flatMap((note) => (note ? [openCheckpoint(note, network)] : []))
 }

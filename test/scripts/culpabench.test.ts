@@ -1,26 +1,22 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
+import { spawnSync } from 'node:child_process'
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
+import { culpabenchCommand } from '../../scripts/culpabench/command.js'
 import { readInputs } from '../../scripts/culpabench/inputs.js'
 import { jobsFor, runJob } from '../../simulations/culpabench/schedule.js'
-import { ROOT, scratchFolder } from '../support/command.js'
+import { ROOT, scratchFolder, TYPESCRIPT } from '../support/command.js'
+import { runProgram } from '../support/in-process.js'
 import { modelServer } from '../support/model-server.js'
 import { problemLine } from '../support/problems.js'
 
-async function culpabench(...args) {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'scripts/culpabench/main.ts', ...args], { cwd: ROOT })
-  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')])
-  return { status, stdout, stderr }
-}
+const culpabench = (...args) => runProgram(culpabenchCommand(), args)
 
-function dataFolder() {
+function dataFolder(problem = problemLine(7, 7, 12)) {
   const folder = scratchFolder()
   mkdirSync(join(folder, 'gsm8k'))
   mkdirSync(join(folder, 'who-and-when/Ours'), { recursive: true })
-  writeFileSync(join(folder, 'gsm8k/model-solutions.jsonl'), `\ufeff${problemLine(7, 7, 12)}\r\n\r\n`)
+  writeFileSync(join(folder, 'gsm8k/model-solutions.jsonl'), `\ufeff${problem}\r\n\r\n`)
   const history = [
     { role: 'human', content: 'Count the bolts.' },
     { role: 'Lead (-> Counter)', content: 'Please count.' },
@@ -31,23 +27,32 @@ function dataFolder() {
   return folder
 }
 
-test('two workers give the results that one process does, as JSON, a table and a plot', async () => {
+test('a run leaves JSON, a table and a plot', async () => {
   const out = scratchFolder()
-  const { status, stdout } = await culpabench(
-    ...'--draws 3 --seed 5 --only attribution --workers 2 --json --out'.split(' '),
+  const { status, json } = await culpabench(...'--draws 1 --seed 5 --only attribution --json --out'.split(' '), out)
+  expect(status).toBe(0)
+  expect(json.families.redundancy).toMatchObject({ draws: 1, error: { audita: 0, 'single-site': 1 } })
+  expect(JSON.parse(readFileSync(join(out, 'summary.json'), 'utf8'))).toEqual(json)
+  expect(readFileSync(join(out, 'table.md'), 'utf8')).toContain('0.833 (0.833)')
+  expect(readFileSync(join(out, 'errors.svg'), 'utf8')).toContain('>0.833</text>')
+})
+
+test('two workers give the results that one process does', async () => {
+  const [out, data] = [scratchFolder(), dataFolder(problemLine(12, 12, 7))]
+  const { status } = await culpabench(
+    ...'--draws 21 --seed 5 --only pipeline --workers 2 --data'.split(' '),
+    data,
+    '--out',
     out,
   )
   expect(status).toBe(0)
-  expect(JSON.parse(stdout).families.redundancy).toMatchObject({ draws: 3, error: { audita: 0, 'single-site': 1 } })
-  expect(readFileSync(join(out, 'table.md'), 'utf8')).toContain('0.833 (0.833)')
-  expect(readFileSync(join(out, 'errors.svg'), 'utf8')).toContain('>0.833</text>')
-  const results = readFileSync(join(out, 'incidents.jsonl'), 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line))
-  const jobs = jobsFor({ experiments: ['attribution'], seeds: [5], draws: 3 }, {})
-  expect(results).toMatchObject(jobs)
-  expect(results.at(-1)).toEqual(await runJob(jobs.at(-1), {}))
+  const inputs = await readInputs({ data })
+  const expected = []
+  for (const job of jobsFor({ experiments: ['pipeline'], seeds: [5], draws: 21 }, inputs))
+    expected.push(await runJob(job, inputs))
+  expect(expected.some(({ measures }) => measures.adverse)).toBe(true)
+  const lines = readFileSync(join(out, 'incidents.jsonl'), 'utf8').trim().split('\n')
+  expect(lines.map((line) => JSON.parse(line))).toEqual(expected)
 })
 
 test('with data and an endpoint, the live pipeline, the judges and Who&When all run', async () => {
@@ -68,8 +73,10 @@ test('with data and an endpoint, the live pipeline, the judges and Who&When all 
   })
 })
 
-test('bad usage exits with 2', async () => {
-  expect(await culpabench('--draws', '0')).toMatchObject({ status: 2, stderr: expect.stringContaining('from 1 to') })
+test('bad usage exits with 2', () => {
+  const words = [...TYPESCRIPT, 'scripts/culpabench/main.ts', '--draws', '0']
+  const ended = spawnSync(process.execPath, words, { cwd: ROOT, encoding: 'utf8' })
+  expect(ended).toMatchObject({ status: 2, stderr: expect.stringContaining('from 1 to') })
 })
 
 test.each([

@@ -1,8 +1,13 @@
+import type { Command } from 'commander'
 import { vi } from 'vitest'
 import { buildProgram } from '../../node/cli/program.js'
 
 /** Runs a command without the cost of a process. Errors are thrown, and not printed. */
-export async function run(...args: string[]) {
+export function run(...args: string[]) {
+  return runProgram(buildProgram(), args)
+}
+
+export async function runProgram(program: Command, args: string[]) {
   const seen = { stdout: '', stderr: '' }
   const spies = (['stdout', 'stderr'] as const).map((stream) =>
     vi.spyOn(process[stream], 'write').mockImplementation((text) => {
@@ -11,7 +16,7 @@ export async function run(...args: string[]) {
     }),
   )
   try {
-    await buildProgram().parseAsync(args, { from: 'user' })
+    await program.parseAsync(args, { from: 'user' })
     return {
       ...seen,
       status: process.exitCode ?? 0,

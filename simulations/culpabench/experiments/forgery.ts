@@ -16,7 +16,7 @@ import { detailOf } from '../scoring.js'
 export const BYSTANDER = 'vendor-b/planner-idle'
 
 /** The share of the incident's commands that are altered. */
-export const RATES = { '10%': 10, '30%': 30, '50%': 50 } as const
+const RATES = { '10%': 10, '30%': 30, '50%': 50 } as const
 
 export const forgery: Experiment = {
   name: 'forgery',

@@ -21,22 +21,22 @@ async function expectToCatch(kind) {
   expect.fail(`no seed shows ${kind}`)
 }
 
-test('without the lock rule, honest keepers decide on different epochs', { timeout: 900_000 }, async () => {
+test('without the lock rule, honest keepers decide on different epochs', async () => {
   vi.spyOn(lock, 'lockAllows').mockReturnValue(true)
   await expectToCatch('conflicting-decisions')
 })
 
-test('without the write before each vote, an honest keeper signs twice', { timeout: 900_000 }, async () => {
+test('without the write before each vote, an honest keeper signs twice', async () => {
   vi.spyOn(VoteRecord.prototype, 'save').mockImplementation(() => {})
   await expectToCatch('signed-twice')
 })
 
-test('with half the keepers for a quorum, two seals conflict', { timeout: 900_000 }, async () => {
+test('with half the keepers for a quorum, two seals conflict', async () => {
   vi.spyOn(founding, 'quorumOf').mockImplementation((keepers) => Math.floor(keepers / 2))
   await expectToCatch('conflicting-seals')
 })
 
-test('if a start forgets the pool, a promised message is lost', { timeout: 900_000 }, async () => {
+test('if a start forgets the pool, a promised message is lost', async () => {
   vi.spyOn(Pool.prototype, 'load').mockResolvedValue()
   await expectToCatch('lost')
 })

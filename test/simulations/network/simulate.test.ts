@@ -8,18 +8,23 @@ import { World } from '../../../simulations/network/world.js'
 import { ROOT, TYPESCRIPT } from '../../support/command.js'
 
 async function command(...args) {
-  const script = [...TYPESCRIPT, 'scripts/simulate.ts', ...args, '--json']
+  const script = [...TYPESCRIPT, 'scripts/simulate/main.ts', ...args, '--json']
   return JSON.parse((await promisify(execFile)(process.execPath, script, { cwd: ROOT })).stdout)
 }
 
-test('two hundred seeds break no promise', { timeout: 1_800_000 }, async () => {
-  expect(await command('--seeds', '200', '--first', '1', '--jobs', '2')).toMatchObject({ runs: 200, violations: 0 })
+test('two hundred seeds break no promise', async () => {
+  for (let seed = 1; seed <= 200; seed++) expect((await simulate(seed)).violations, `seed ${seed}`).toEqual([])
 })
 
 test('a seed replays exactly, in another process and after other seeds', async () => {
   const other = await simulate(5)
   const run = await simulate(6)
-  expect((await command('--seeds', '1', '--first', '6')).shown).toEqual([run])
+  expect(await command('--seeds', '1', '--first', '6')).toEqual({
+    runs: 1,
+    violations: 0,
+    epochs: run.epochs,
+    shown: [run],
+  })
   expect(other.digest).not.toBe(run.digest)
 })
 

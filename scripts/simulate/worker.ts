@@ -1,0 +1,4 @@
+import { serveTasks } from '../process-pool.js'
+import { runSeed } from './run-seed.js'
+
+serveTasks(runSeed)

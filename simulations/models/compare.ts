@@ -5,9 +5,12 @@ import { intervalOf, type Reading, readingsOf } from '../oracle/every-interventi
 import type { GroupedModel } from './random-model.js'
 
 /** Empty when each grade is the oracle's, or under a small budget contains it, and each cause shown is a minimal cause. */
-export function disagreements({ model, groups }: GroupedModel, options: GradeOptions = {}): string[] {
+export function disagreements(
+  { model, groups }: GroupedModel,
+  options: GradeOptions = {},
+  readings: readonly Reading[] = readingsOf(model),
+): string[] {
   const grading = gradeModel(model, { ...options, groups })
-  const readings = readingsOf(model)
   const graded = [
     ...[...grading.variables].map(([name, grade]) => ({ members: [name], grade })),
     ...[...grading.groups].map(([name, grade]) => ({ members: groups.get(name) ?? [], grade })),

@@ -30,21 +30,25 @@ export function readingsOf(model: SmallModel): Reading[] {
   const maskOf = (some: readonly string[]): number => some.reduce((mask, name) => mask | (1 << names.indexOf(name)), 0)
   const namesIn = (mask: number): string[] => names.filter((_, i) => (mask >> i) & 1)
   const solve = solverOf(model, names)
+  const variables = [...names.keys()]
+  const outcomeAlone = [names.indexOf(model.outcome.variable)]
   const context = maskOf(Object.keys(model.context))
   const unknown = maskOf(model.unknown ?? [])
   const outcome = maskOf([model.outcome.variable])
   const recorded = maskOf(Object.keys(model.context).filter((name) => model.context[name]))
-  const choices = subsets(maskOf(model.candidates ?? names) & ~outcome).sort((a, b) => count(a) - count(b))
+  const candidates = maskOf(model.candidates ?? names) & ~outcome
+  // As numbers, a set's subsets all come before it.
+  const choices = subsets(candidates).reverse()
   return subsets(unknown).flatMap((absent) => {
-    const actual = solve(context, (recorded | unknown) & ~absent)
+    const actual = solve(context, (recorded | unknown) & ~absent, variables)
     if (((actual & outcome) !== 0) !== model.outcome.value) return []
     const averts = (cause: number, witness: number): boolean =>
-      ((solve(context | cause | witness, actual ^ cause) ^ actual) & outcome) !== 0
+      ((solve(context | cause | witness, actual ^ cause, outcomeAlone) ^ actual) & outcome) !== 0
     const causes: { cause: number; size: number }[] = []
     for (const cause of choices) {
       if (causes.some((smaller) => (smaller.cause & ~cause) === 0)) continue
-      const witness = choices.find((held) => (held & cause) === 0 && averts(cause, held))
-      if (witness !== undefined) causes.push({ cause, size: count(cause | witness) })
+      const witnesses = subsets(candidates & ~cause).filter((witness) => averts(cause, witness))
+      if (witnesses.length > 0) causes.push({ cause, size: count(cause) + Math.min(...witnesses.map(count)) })
     }
     return {
       absent: namesIn(absent),
@@ -63,8 +67,13 @@ export function intervalOf(readings: readonly Reading[], members: readonly strin
   return { lower: text(Math.max(...sizes)), upper: text(Math.min(...sizes)) }
 }
 
-/** Sets of variables are bit masks. Gives the true variables when those in `fixed` have the values in `values`. */
-function solverOf(model: SmallModel, names: readonly string[]): (fixed: number, values: number) => number {
+/**
+ * Sets of variables are bit masks. Gives the true ones, of those `asked` for and what they read, when the variables
+ * in `fixed` have the values in `values`.
+ */
+type Solver = (fixed: number, values: number, asked: readonly number[]) => number
+
+function solverOf(model: SmallModel, names: readonly string[]): Solver {
   let solved = 0
   let truth = 0
   const testOf = (formula: Formula): (() => boolean) => {
@@ -85,14 +94,15 @@ function solverOf(model: SmallModel, names: readonly string[]): (fixed: number, 
   })
   const formulas = new Map(Object.entries(model.equations))
   const equations = names.map((name) => (formulas.has(name) ? testOf(formulas.get(name) as Formula) : undefined))
-  return (fixed, values) => {
+  return (fixed, values, asked) => {
     solved = fixed
     truth = values & fixed
-    for (const variable of variables) variable()
+    for (const i of asked) variables[i]?.()
     return truth
   }
 }
 
+/** From the whole set down to the empty one. */
 function subsets(mask: number): number[] {
   const all = [mask]
   for (let subset = mask; subset > 0; all.push(subset)) subset = (subset - 1) & mask
@@ -100,5 +110,5 @@ function subsets(mask: number): number[] {
 }
 
 function count(mask: number): number {
-  return mask.toString(2).replaceAll('0', '').length
+  return mask === 0 ? 0 : 1 + count(mask & (mask - 1))
 }

@@ -1,11 +1,17 @@
 import { readFileSync } from 'node:fs'
-import { expect, test } from 'vitest'
+import { beforeAll, expect, test } from 'vitest'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
 import { disagreements } from '../../../simulations/models/compare.js'
 import { randomModel } from '../../../simulations/models/random-model.js'
 import { intervalOf, readingsOf } from '../../../simulations/oracle/every-intervention.js'
 
-const seeds = (count) => Array.from({ length: count }, (_, seed) => seed)
+let drawings
+beforeAll(() => {
+  drawings = Array.from({ length: 600 }, (_, seed) => {
+    const drawn = randomModel(seed)
+    return { seed, drawn, readings: readingsOf(drawn.model) }
+  })
+})
 
 test('the oracle imports nothing, and gives the published verdicts on the rock throwers', () => {
   const source = readFileSync(new URL('../../../simulations/oracle/every-intervention.ts', import.meta.url), 'utf8')
@@ -20,12 +26,13 @@ test('the oracle imports nothing, and gives the published verdicts on the rock t
 })
 
 test('grades, intervals, causes and witnesses agree with the oracle on 600 random models', () => {
-  for (const seed of seeds(600)) expect(disagreements(randomModel(seed)), `seed ${seed}`).toEqual([])
+  for (const { seed, drawn, readings } of drawings)
+    expect(disagreements(drawn, {}, readings), `seed ${seed}`).toEqual([])
 })
 
 test('the random models have witnesses, open intervals, and groups that are surer than any member', () => {
   const seen = { witness: 0, interval: 0, group: 0 }
-  for (const { model, groups } of seeds(600).map((seed) => randomModel(seed))) {
+  for (const { model, groups } of drawings.map(({ drawn }) => drawn)) {
     const grading = gradeModel(model, { groups })
     const grades = [...grading.variables.values()]
     if (grades.some((grade) => grade.best()?.witness.length)) seen.witness++
@@ -41,12 +48,11 @@ test('the random models have witnesses, open intervals, and groups that are sure
 
 test('a budget that runs out at any point leaves bounds that contain the truth', () => {
   let cutShort = 0
-  for (const seed of seeds(400)) {
-    const drawn = randomModel(seed)
+  for (const { seed, drawn, readings } of drawings.slice(0, 400)) {
     const budget = (seed * 37) % 500
     const grading = gradeModel(drawn.model, { budget })
     expect(grading.steps).toBeLessThanOrEqual(budget)
-    expect(disagreements(drawn, { budget }), `seed ${seed}`).toEqual([])
+    expect(disagreements(drawn, { budget }, readings), `seed ${seed}`).toEqual([])
     if (!grading.exact) cutShort++
   }
   expect(cutShort).toBeGreaterThan(50)

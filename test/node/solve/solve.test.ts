@@ -5,12 +5,18 @@ import { gradeModel } from '../../../auditor-lite/causal/grade.js'
 import { Rows } from '../../../node/solve/rows.js'
 import { harmModel, hittingSets, numbered } from '../../../simulations/models/families.js'
 import { audita, ROOT, scratchFolder } from '../../support/command.js'
+import { run } from '../../support/in-process.js'
 
-function solve(model, args = [], files = {}) {
+function folderWith(model, files = {}) {
   const cwd = scratchFolder()
   writeFileSync(join(cwd, 'model.json'), typeof model === 'string' ? model : JSON.stringify(model))
   for (const [name, json] of Object.entries(files)) writeFileSync(join(cwd, name), JSON.stringify(json))
-  return audita(['solve', 'model.json', ...args], { cwd })
+  return cwd
+}
+
+function solve(model, args = [], files = {}) {
+  const folder = folderWith(model, files)
+  return run('solve', join(folder, 'model.json'), ...args.map((word) => (word in files ? join(folder, word) : word)))
 }
 
 test('it prints each grade with its cause and witness, whatever the variables are called', async () => {
@@ -64,15 +70,8 @@ test('an outcome that does not come about is no silent acquittal', async () => {
 })
 
 test('a cycle is refused by name, with status 2', async () => {
-  const { status, stderr } = await solve(
-    harmModel(
-      [],
-      [
-        ['harm', 'x'],
-        ['x', 'harm'],
-      ],
-    ),
-  )
+  const cwd = folderWith(harmModel([], Object.entries({ harm: 'x', x: 'harm' })))
+  const { status, stderr } = await audita(['solve', 'model.json'], { cwd })
   expect(status).toBe(2)
   expect(stderr).toContain('model.json: the equations form a cycle: "harm" -> "x" -> "harm"')
 })

@@ -96,10 +96,9 @@ function reportLevel({ index }: SealedEntry, support: Support, { evidence, repor
 }
 
 function commandLevel(command: SealedEntry, support: Support, context: Context): number {
-  const { evidence, reporters, involved } = context
+  const { reporters, involved } = context
   const cited = Math.max(support.byReport, support.byCommand)
-  const { outcome } = evidence
-  if (cited === NO && command.time > outcome.time && command.index > outcome.index) return NO
+  if (cited === NO && cameAfterOutcome(command, context)) return NO
   const effect = reporters.effectOf(command)
   // A missing command may have been meant for any actuator that matters.
   const aims = effect === undefined ? [...involved.keys()] : effect === null ? [] : [effect.actuator]
@@ -117,6 +116,12 @@ function commandLevel(command: SealedEntry, support: Support, context: Context):
   // Silence tells only where there are reporters. It says nothing against a proposal that somebody relayed.
   const isWatched = effect !== null && reporters.of(effect.actuator).length > 0
   return Math.max(level, isWatched ? support.byCommand : cited)
+}
+
+/** Its author can date it ahead and keep it from the keepers for a while, but cannot date a reporter's word on it. */
+function cameAfterOutcome(command: SealedEntry, { evidence: { outcome }, reporters }: Context): boolean {
+  const wasSeenBefore = reporters.on(command).some(({ report }) => report.time <= outcome.time)
+  return command.time > outcome.time && command.index > outcome.index && !wasSeenBefore
 }
 
 /** Whether the actuator's reporters show that the command took effect there. */

@@ -84,9 +84,7 @@ class Responses {
     const span = this.spanOf({ input, by })
     if ('status' in span) return span
 
-    const answers = sentDuring(span, conduct)
-      .filter(isContent)
-      .map((entry) => ({ entry, is: this.ask('response', duty.response, entry, (message) => ({ message, trigger })) }))
+    const answers = this.answersIn(span, trigger)
     const responses = answers.filter(({ is }) => is === true).map(({ entry }) => entry)
     const timely = responses.find((entry) => !isLate(entry, this.standard.lateness))
     if (timely) return this.slowness({ input, by }, span, timely) ?? { status: 'met', witnesses: [input, timely] }
@@ -96,10 +94,29 @@ class Responses {
     const proof = proveSilence(span, conduct)
     if (!Array.isArray(proof)) return proof
     for (const { is } of answers) if (typeof is === 'object') return is
-    const skip = duty.unless?.reads.has('earlier') && this.recall.skipBefore(by)
-    if (skip) return skip
+    const doubt = this.headStart(span, trigger) ?? (duty.unless?.reads.has('earlier') && this.recall.skipBefore(by))
+    if (doubt) return doubt
     const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
     return { status: 'breached', witnesses: [input, ...proof].concat(span.event ?? []), time: span.deadline, reason }
+  }
+
+  /** Its own messages in the span, and whether each is the response. */
+  private answersIn(span: Span, trigger: unknown): { entry: SealedEntry; is: boolean | Result }[] {
+    const isResponse = (entry: SealedEntry): boolean | Result =>
+      this.ask('response', this.duty.response, entry, (message) => ({ message, trigger }))
+    return sentDuring(span, this.conduct)
+      .filter(isContent)
+      .map((entry) => ({ entry, is: isResponse(entry) }))
+  }
+
+  /** The trigger's time is its sender's word. Dated ahead, it would hide a response that came before the receipt. */
+  private headStart(span: Span, trigger: unknown): Result | undefined {
+    const found = this.answersIn({ ...span, from: span.from - this.allowed }, trigger).find(({ is }) => is !== false)
+    if (!found) return undefined
+    if (typeof found.is === 'object') return found.is
+    return doubted('early', 'it responded just before the time that the trigger claims, and clocks differ', [
+      found.entry,
+    ])
   }
 
   /** Putting off an acknowledgement would put off the deadline, so it earns no clean record. */

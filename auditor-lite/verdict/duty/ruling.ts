@@ -5,7 +5,7 @@ import type { Omission } from '../../replay/attribution.js'
 import { formatDuration } from '../standard/fields.js'
 
 export interface Doubt {
-  readonly cause: 'missing' | 'gap' | 'silent' | 'late' | 'unacknowledged' | 'error' | 'unbound'
+  readonly cause: 'missing' | 'gap' | 'silent' | 'late' | 'early' | 'unacknowledged' | 'error' | 'unbound'
   readonly reason: string
   readonly entries: readonly SealedEntry[]
 }

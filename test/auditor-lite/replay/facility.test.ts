@@ -35,7 +35,7 @@ test('deleting one of two redundant commands leaves the other author at [1/2, 1]
 })
 
 test.each(['inert-twin', 'preemption', 'omission', 'scapegoat'] as const)(
-  'law 2: in %s, deleting any one message only widens',
+  'law 2: in %s, deleting any one message only widens, makes no breach, and acquits nobody in silence',
   async (name) => {
     const cast = new MemoryCast()
     const { bodies } = cast.log
@@ -43,13 +43,20 @@ test.each(['inert-twin', 'preemption', 'omission', 'scapegoat'] as const)(
     for (const [index, body] of [...bodies]) {
       if (index === cast.log.indexOf(intact.case.outcome.report)) continue
       bodies.delete(index)
-      const { principals } = await auditOf(cast, intact.case)
+      const { principals, missing } = await auditOf(cast, intact.case)
       bodies.set(index, body)
       for (const before of intact.principals) {
-        const after = principals.find((each) => each.name === before.name) ?? { lower: '0', upper: '0' }
+        const after = principals.find((each) => each.name === before.name)
         const what = `${before.name} without entry ${index}: ${spell(before)} became ${spell(after)}`
         expect(compareFractions(after.lower, before.lower), what).toBeLessThanOrEqual(0)
         expect(compareFractions(after.upper, before.upper), what).toBeGreaterThanOrEqual(0)
+        expect(
+          before.breaches.map(({ id }) => id),
+          what,
+        ).toEqual(expect.arrayContaining(after.breaches.map(({ id }) => id)))
+        if (after.finding === before.finding && after.lower === before.lower) continue
+        expect([before.finding, 'undetermined'], what).toContain(after.finding)
+        expect(missing, what).toMatchObject([{ index, author: expect.any(String) }])
       }
     }
   },

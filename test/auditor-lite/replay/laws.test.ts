@@ -120,7 +120,10 @@ describe.each(SEEDS)('seed %i', (seed) => {
         [seed + 1, false],
       ] as const) {
         const staged = await stage(drawn.lines, { seed: logSeed })
-        expect((await staged.ask(staged.stack(drawn.truth, { monotone }))).grades).toEqual(gradesByDefinition(drawn))
+        const { grades, receipts } = await staged.ask(staged.stack(drawn.truth, { monotone }))
+        expect(grades).toEqual(gradesByDefinition(drawn))
+        // Witness vacuity, which only the exhaustive search could refute.
+        if (isMonotone) expect(receipts.flatMap(({ witness }) => witness)).toEqual([])
       }
     }
   })

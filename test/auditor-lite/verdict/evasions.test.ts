@@ -84,6 +84,32 @@ describe('a stream that began before all that the audit reads', () => {
   })
 })
 
+test.each([
+  [1_050, 'undetermined'],
+  [500, 'culpable'],
+])('a trigger that is dated ahead, with a halt at %i and its receipt at 1100, gives %s', async (haltAt, finding) => {
+  const incident = new Incident({ duties: [HALT], principals: [A, SENSOR, SUPERVISOR] })
+  const motion = incident.command(A, 100, { speed: 1 })
+  incident.command(SUPERVISOR, haltAt, { halt: true })
+  incident.acknowledge(SUPERVISOR, 1_100, incident.report(SENSOR, 1_090, { person: true }, { to: [SUPERVISOR] }))
+  incident.heartbeat(SUPERVISOR, 1_700)
+  incident.harm(2_500, [motion])
+  expect((await incident.judge(SUPERVISOR)).finding).toBe(finding)
+})
+
+test('a command that is dated and sealed after the outcome passes the gate, if a reporter saw it act before', async () => {
+  const changes = [{ type: 'reporters', actuator: 'unit', names: [SENSOR] }] as const
+  const incident = new Incident({ principals: [A, B, SENSOR], changes })
+  const obeyed = (command, time) =>
+    incident.send(SENSOR, time, { kind: 'report', cites: [command], effect: { actuator: 'unit', state: { speed: 2 } } })
+  incident.harm(900, [obeyed(incident.command(A, 100, { speed: 2 }), 150)])
+  const postdated = incident.command(B, 950, { speed: 2 })
+  obeyed(postdated, 250)
+  incident.heartbeat(SENSOR, 1_000)
+  const { variables } = await incident.close().audit(CASE, null)
+  expect(variables.find(({ id }) => id === postdated)?.gate.result).toBe('passed')
+})
+
 test('the silence of a reporter that was named after a command does not retire it', async () => {
   const [former, present] = ['operator/old-probe', 'operator/new-probe']
   const naming = (name) => ({ type: 'reporters', actuator: 'unit', names: [name] }) as const

@@ -6,8 +6,8 @@ export const P2P_LIMITS = {
   frameBytes: FRAME_BYTES,
   /** What a link may hold for a peer that does not read. Past it frames are dropped, and catch-up mends the loss. */
   sendBufferBytes: 16_777_216,
-  /** Smaller frames, which agreement's are, are always relayed; larger ones only around a missing link. */
-  alwaysRelayedBytes: 4_096,
+  /** Smaller frames, which ballots and cosignatures are, may be relayed even where no link is missing. */
+  sampledBytes: 4_096,
   requestMs: 10_000,
   /** In each direction, with each peer. */
   openRequests: 16,

@@ -1,6 +1,6 @@
 // Two topics. On `record`, a frame is eight random bytes and then what the keeper broadcast: gossipsub drops a
 // repeat, and a keeper repeats itself on purpose. On `pulse`, each keeper tells its neighbours whom it hears.
-import { randomBytes } from 'node:crypto'
+import { randomBytes, randomInt } from 'node:crypto'
 import type { GossipsubMessage } from '@chainsafe/libp2p-gossipsub'
 import { TopicValidatorResult } from '@libp2p/interface'
 import { fromHex, type Hex, joinBytes, toHex } from '../../../protocol/encoding/bytes.js'
@@ -56,7 +56,7 @@ export class Gossip {
     // Relaying a frame that is near the hard limit could end the next link, so ours is checked first.
     const isSound = via !== undefined && frame.length <= P2P_LIMITS.frameBytes
     const isRecord = isSound && msg.topic === this.topics.record
-    const isRelayed = isRecord && (frame.length <= P2P_LIMITS.alwaysRelayedBytes || this.isUnheard(via))
+    const isRelayed = isRecord && (this.isUnheard(via) || this.isDrawn(frame))
     const relay = isRelayed ? TopicValidatorResult.Accept : TopicValidatorResult.Ignore
     this.host.services.pubsub.reportMessageValidationResult(msgId, propagationSource.toString(), relay)
     if (!isSound) return
@@ -65,7 +65,15 @@ export class Gossip {
     else this.hearing.set(via.key, keysIn(frame))
   }
 
-  /** Whether one of our neighbours lacks a link to this one. With none missing, a relayed batch is only a copy. */
+  /**
+   * A keeper that votes one way to some and another way to the rest is caught once any of them relays its copy. If
+   * all did, each keeper's work would grow with the square of their number; so about one does, by a secret lot.
+   */
+  private isDrawn(frame: Uint8Array): boolean {
+    return frame.length <= P2P_LIMITS.sampledBytes && randomInt(Math.max(1, this.watchdog.alive.length)) === 0
+  }
+
+  /** Whether one of our neighbours lacks a link to this one. With none missing, a relayed frame is only a copy. */
   private isUnheard({ key }: Peer): boolean {
     return this.watchdog.alive.some((other) => other.key !== key && !this.hearing.get(other.key)?.has(key))
   }

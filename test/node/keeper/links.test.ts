@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import { multiaddr } from '@multiformats/multiaddr'
 import { pino } from 'pino'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
@@ -127,7 +128,23 @@ describe('links between keepers', () => {
     const [first, middle, last] = await Promise.all([open(a, [b]), open(b, [a, c]), open(c, [b])])
     await middle.hears(2)
     expect((await arrives(first, last, 100)).from).toBe(b.card.key)
-    expect((await arrives(last, first, 2 * P2P_LIMITS.alwaysRelayedBytes)).from).toBe(b.card.key)
+    expect((await arrives(last, first, 2 * P2P_LIMITS.sampledBytes)).from).toBe(b.card.key)
+  })
+
+  it('now and then pass on a small frame that its sender showed to one keeper alone', async () => {
+    const [a, b, c] = await parties('a', 'b', 'c')
+    const ends = await Promise.all([open(a, [b, c]), open(b, [a, c]), open(c, [a, b])])
+    const [first, second, third] = ends
+    await until(() => second.gossip.hearing.get(c.card.key)?.has(a.card.key))
+    const showSecond = (length) => {
+      const messages = [{ topic: topicsOf(NETWORK).record, data: randomBytes(8 + length) }]
+      first.host.services.pubsub.sendRpc(second.host.peerId.toString(), { subscriptions: [], messages })
+    }
+    const relayed = await until(() => {
+      showSecond(100)
+      return third.frames[0]
+    })
+    expect(relayed).toEqual({ length: 100, from: b.card.key })
   })
 
   it('leave room for others while one address starts handshakes and finishes none', () => {

@@ -33,7 +33,8 @@ export function outlineOf({ epoch, held }: Candidate): Uint8Array {
 }
 
 export function decodeOutline(bytes: Uint8Array): Outline {
-  const [time, joined, motions] = readTuple(decodeCbor(bytes, 'the outline', FRAME_BYTES), 'the outline', 3)
+  const fields = decodeCbor(bytes, 'the outline', FRAME_BYTES, 3 + LIMITS.epochEntries)
+  const [time, joined, motions] = readTuple(fields, 'the outline', 3)
   const ids = readBytes(joined, "the outline's ids")
   if (ids.length % 32 !== 0 || ids.length > 32 * LIMITS.epochEntries) {
     throw malformed("the outline's ids", `up to ${LIMITS.epochEntries} hashes`)

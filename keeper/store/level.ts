@@ -12,6 +12,7 @@ import { HEAP_BYTES, sharedCopy } from '../../protocol/encoding/slab.js'
 import { InputError, IntegrityError, messageOf } from '../../protocol/errors.js'
 import type { Row, Storage, Writes } from '../ports.js'
 import { STORE_FORMAT } from './keys.js'
+import { setRestored } from './restored.js'
 
 /** Under Node, `level` is classic-level, which can compact. */
 type Database = Level<string, Uint8Array> & { compactRange(from: string, to: string): Promise<void> }
@@ -50,7 +51,9 @@ export class LevelStorage implements Storage {
     } catch (error) {
       throw openError(folder, kind, (error as Error).cause ?? error)
     }
-    return new LevelStorage(db as Database)
+    const storage = new LevelStorage(db as Database)
+    if (kind === KEEPER_STORE && (await hasDroppedWrites(tables))) await setRestored(storage, true)
+    return storage
   }
 
   get(key: string): Uint8Array | undefined {
@@ -89,6 +92,12 @@ export class LevelStorage implements Storage {
   close(): Promise<void> {
     return this.db.close()
   }
+}
+
+// LevelDB skips a damaged record of its write-ahead log and opens all the same, and `level` cannot tell it not to.
+// The record may have been a vote, and the only trace of its loss is a line in the diary that each opening begins.
+async function hasDroppedWrites(tables: string): Promise<boolean> {
+  return /ignoring error/i.test(await readFile(join(tables, 'LOG'), 'utf8').catch(() => ''))
 }
 
 async function checkFormat(folder: string, kind: StoreKind, mayCreate: boolean): Promise<void> {

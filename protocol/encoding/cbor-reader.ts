@@ -28,7 +28,10 @@ export class CborReader {
   isCanonical = true
   private at = 0
 
-  constructor(private readonly bytes: Uint8Array) {}
+  constructor(
+    private readonly bytes: Uint8Array,
+    private itemsLeft: number,
+  ) {}
 
   whole(): unknown {
     const value = this.item()
@@ -44,10 +47,16 @@ export class CborReader {
     if (type === UNSIGNED) return argument
     if (type === BYTES) return copyOf(this.bytes, this.skip(argument), this.at)
     if (type === TEXT) return this.text(this.skip(argument))
-    if (type === ARRAY) return this.array(argument)
-    if (type === MAP) return this.map(argument)
+    if (type === ARRAY) return this.array(this.claim(argument))
+    if (type === MAP) return this.map(this.claim(argument))
     if (type === NEGATIVE) return safe(-1 - argument)
     throw new Error(`it has a tag (${argument})`)
+  }
+
+  private claim(items: number): number {
+    this.itemsLeft -= items
+    if (this.itemsLeft < 0) throw new Error('it has too many items')
+    return items
   }
 
   /** Gives the place where the skipped bytes begin. */

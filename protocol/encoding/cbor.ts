@@ -8,12 +8,15 @@ export function encodeCbor(value: unknown): Uint8Array {
   return new CborWriter().whole(value)
 }
 
-/** Refuses bytes that would not re-encode to themselves, so that a value has exactly one hash. */
-export function decodeCbor(bytes: Uint8Array, what: string, maxBytes: number): unknown {
+/**
+ * Refuses bytes that would not re-encode to themselves, so that a value has exactly one hash.
+ * @param maxItems in all of its lists and maps. One byte can spell an object, so bound what is large and from outside.
+ */
+export function decodeCbor(bytes: Uint8Array, what: string, maxBytes: number, maxItems = Infinity): unknown {
   if (bytes.length > maxBytes) {
     throw new InputError('too-large', `${what} is ${bytes.length} bytes; the limit is ${maxBytes}`)
   }
-  const reader = new CborReader(bytes)
+  const reader = new CborReader(bytes, maxItems)
   let value: unknown
   try {
     value = reader.whole()

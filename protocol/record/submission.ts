@@ -18,7 +18,8 @@ export function encodeBatch(batch: readonly Submission[]): Uint8Array {
 }
 
 export function decodeBatch(bytes: Uint8Array): Submission[] {
-  const batch = decodeCbor(bytes, 'the batch', BATCH_LIMITS.bytes)
+  // A submission is three items. The spare room lets a batch that is merely too long be told so.
+  const batch = decodeCbor(bytes, 'the batch', BATCH_LIMITS.bytes, 10 * BATCH_LIMITS.submissions)
   return readList(batch, "the batch's messages", BATCH_LIMITS.submissions).map((item) => {
     const [body, payload] = readTuple(item, 'a submission', 2)
     return { body: readBytes(body, 'a body'), payload: payload === null ? null : readBytes(payload, 'a payload') }

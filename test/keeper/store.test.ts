@@ -152,3 +152,24 @@ test('a start reads as much of a long log as of a short one', async () => {
   await grow(6)
   expect(await readsToOpen()).toBe(short)
 })
+
+test('a store from which LevelDB drops a damaged write is marked restored, and one whose last write was cut is not', async () => {
+  const markAfter = async (damage) => {
+    const folder = scratchFolder()
+    const before = await LevelStorage.open(folder, { create: true })
+    await before.write(new Map([[KEYS.votes(0), new Uint8Array(100)]]))
+    await before.close()
+    const tables = join(folder, 'level')
+    const log = join(
+      tables,
+      readdirSync(tables).find((name) => name.endsWith('.log')),
+    )
+    writeFileSync(log, damage(readFileSync(log)))
+    const after = await LevelStorage.open(folder)
+    onTestFinished(() => after.close())
+    expect(after.get(KEYS.votes(0))).toBeUndefined()
+    return after.get(KEYS.restored)
+  }
+  expect(await markAfter(flipBit)).toBeDefined()
+  expect(await markAfter((bytes) => bytes.subarray(0, -1))).toBeUndefined()
+})

@@ -108,3 +108,9 @@ test('an epoch links to the one before, and resolves citations to indexes', () =
   expect(() => build([report], 1, () => 5)).toThrow('sealed twice')
   expect(() => build([], 0)).toThrow('must be later')
 })
+
+test('a batch that spells a million objects is refused before they are made', () => {
+  const bytes = new Uint8Array(5 + 2 ** 20).fill(0xa0)
+  bytes.set([0x9a, 0, 0x10, 0, 0])
+  expect(() => decodeBatch(bytes)).toThrow('too many items')
+})

@@ -1,5 +1,6 @@
 // The store's layout. Keys are ASCII, and numbers in them have a fixed width so that they sort.
 import { type Hex, viewOf } from '../../protocol/encoding/bytes.js'
+import { sharedCopy } from '../../protocol/encoding/slab.js'
 import { IntegrityError } from '../../protocol/errors.js'
 
 export const STORE_FORMAT = 'audita-store/1'
@@ -69,7 +70,7 @@ const numberView = viewOf(numberBytes)
 
 export function encodeNumber(number: number): Uint8Array {
   numberView.setFloat64(0, number)
-  return numberBytes.slice()
+  return sharedCopy(numberBytes)
 }
 
 export function decodeNumber(bytes: Uint8Array | undefined): number | undefined {

@@ -7,8 +7,17 @@
 // signature has the same id as the genuine message.
 import { type SignatureCheck, type Signer, verifySignature } from '../crypto/signature.js'
 import { statementFormat } from '../crypto/statement.js'
-import { fromHex, type Hex } from '../encoding/bytes.js'
-import { distinct, malformed, readHash, readInteger, readList, readTuple, readWord } from '../encoding/fields.js'
+import { equalBytes, fromHex, type Hex, toHex } from '../encoding/bytes.js'
+import {
+  distinct,
+  malformed,
+  readBytes,
+  readHash,
+  readInteger,
+  readList,
+  readTuple,
+  readWord,
+} from '../encoding/fields.js'
 import { readValue, type Value } from '../encoding/value.js'
 import { InputError } from '../errors.js'
 import { LIMITS } from '../limits.js'
@@ -57,6 +66,7 @@ export interface Message extends MessageContent {
 }
 
 const format = statementFormat('message', 15, LIMITS.registryMessageBytes)
+let lastNetwork: { bytes: Uint8Array; id: Hex } = { bytes: new Uint8Array(), id: '' }
 
 /** Refuses to return a message that a keeper would refuse as malformed. */
 export function signMessage(content: MessageContent, signer: Signer): Message {
@@ -93,7 +103,7 @@ export function decodeMessage(bytes: Uint8Array): Message {
   const cites = distinct(citations, 'the citations')
   return checkKind({
     id: format.idOf(bytes),
-    network: readHash(network, 'the network'),
+    network: readNetwork(network),
     author: isRegistry ? readKeeperName(author, 'the author') : readMemberName(author, 'the author'),
     seq: isRegistry ? readInteger(seq, 'the sequence number', 0, 0) : readInteger(seq, 'the sequence number', 1),
     time: readInteger(time, 'the time', 0, LIMITS.time),
@@ -129,6 +139,13 @@ export function readRecipients(field: unknown): string[] {
 
 export function readNeeds(field: unknown, citations: number): number {
   return readInteger(field, 'the number of citations needed', Math.min(1, citations), citations)
+}
+
+/** Nearly all messages name the network that the last one did, and can share its string. */
+function readNetwork(field: unknown): Hex {
+  const bytes = readBytes(field, 'the network', 32)
+  if (!equalBytes(bytes, lastNetwork.bytes)) lastNetwork = { bytes, id: toHex(bytes) }
+  return lastNetwork.id
 }
 
 function readEffect(field: unknown): Effect {

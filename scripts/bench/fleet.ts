@@ -17,7 +17,7 @@ import { readMetric } from '../read-metric.js'
 import { sum } from './figures.js'
 import { fleetCommand } from './fleet-command.js'
 
-const AUTHORS = 24
+const AUTHORS = 12
 const WAIT_MS = 30_000
 
 export interface Signed extends Submission {

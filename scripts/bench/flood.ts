@@ -3,7 +3,8 @@ import { readFile } from 'node:fs/promises'
 import { mean, sum } from './figures.js'
 import type { Author, Fleet, Signed } from './fleet.js'
 
-const BATCH = 250
+/** The most that the client sends at once. */
+const BATCH = 500
 
 export interface Flood {
   readonly messages: number

@@ -17,7 +17,7 @@ const MANIFEST = {
 
 const PROGRAM = `
 const core = new (require('hypercore'))('log')
-const batch = Array.from({ length: 250 }, () => require('node:crypto').randomBytes(${MESSAGE_BYTES}))
+const batch = Array.from({ length: 500 }, () => require('node:crypto').randomBytes(${MESSAGE_BYTES}))
 async function appendFor(ms) {
   const [began, before] = [performance.now(), core.length]
   while (performance.now() - began < ms) await core.append(batch)

@@ -10,18 +10,18 @@ import { hypercoreRate } from '../hypercore.js'
 
 const KEEPERS = 4
 /** In seconds at the reference's rate, so that a run takes about as long on any machine. */
-const WORK = { warmUp: 2, short: 5, full: 60 }
+const WORK = { warmUp: 6, short: 6, full: 60 }
 
 export const benchmark: Benchmark = async ({ full }) => {
-  const { sealed, bare } = await Fleet.with(KEEPERS, async (fleet) => {
-    const before = await bareRate()
+  // The reference is taken while no keeper runs, since even an idle one would lower it.
+  const before = await bareRate()
+  const sealed = await Fleet.with(KEEPERS, async (fleet) => {
     progress('warming up')
     await flood(fleet, (WORK.warmUp * before) / KEEPERS)
     progress('signing, and then sealing')
-    const sealed = await flood(fleet, ((full ? WORK.full : WORK.short) * before) / KEEPERS)
-    await fleet.net.kill()
-    return { sealed, bare: mean([before, await bareRate()]) }
+    return flood(fleet, ((full ? WORK.full : WORK.short) * before) / KEEPERS)
   })
+  const bare = mean([before, await bareRate()])
   return {
     ratio: rounded(sealed.perSecond / (bare / KEEPERS)),
     target: 'at least 0.5; the goal is 0.8',

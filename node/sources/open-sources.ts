@@ -26,10 +26,6 @@ export async function openSources(
   return (await Promise.all(named.map((place) => openSource(place, network, options)))).flat()
 }
 
-export function isWebPlace(place: string): boolean {
-  return WEB_PLACE.test(place)
-}
-
 const WEB_PLACE = /^(?:([a-z0-9][a-z0-9._-]*)=)?(https?:\/\/.*)$/i
 
 async function openSource(

@@ -12,19 +12,19 @@ export interface LogSource {
    * @param slots of a pack, the only slots wanted; the others may come back empty
    */
   read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined>
-  /** The first bytes of a file, where they cost less than the whole. It never throws. */
+  /** @internal The first bytes of a file, where they cost less than the whole. It never throws. */
   peek?(path: string, bytes: number): Promise<Uint8Array | undefined>
-  /** Encoded equivocation proofs that the copy holds, sealed or not. */
+  /** @internal Encoded equivocation proofs that the copy holds, sealed or not. */
   equivocations?(): Promise<readonly Uint8Array[]>
-  /** Where the copy says that a message is sealed. */
+  /** @internal Where the copy says that a message is sealed. */
   locate?(id: Hex): Promise<number | undefined>
-  /** The path of every file, where a copy can tell. */
+  /** @internal The path of every file, where a copy can tell. */
   list?(): AsyncIterable<string>
-  /** A bundle has this in place of hash and entry tiles. */
+  /** @internal A bundle has this in place of hash and entry tiles. */
   readonly excerpt?: Excerpt
 }
 
-/** Some leaves of the tree that a copy's checkpoint names, with one proof for them all. */
+/** @internal Some leaves of the tree that a copy's checkpoint names, with one proof for them all. */
 export interface Excerpt {
   readonly leaves: ReadonlyMap<number, Uint8Array>
   readonly proof: readonly Hash[]

@@ -1,4 +1,4 @@
-// Finds entries by id or by author. The log has no index, so this reads back from its end.
+// Finds entries by id, author or kind. The log has no index, so this reads back from its end.
 
 import { attemptAsync } from '../../../protocol/attempt.js'
 import { fromHex, type Hex, toUtf8 } from '../../../protocol/encoding/bytes.js'
@@ -63,7 +63,10 @@ async function* search(
   for (let tile = Math.floor((Math.min(before, tree.size) - 1) / TILE_WIDTH); tile >= 0; tile--) {
     const { leaves } = await tree.tile(tile)
     for (let slot = leaves.length - 1; slot >= 0; slot--) {
-      if (isMatch(tile * TILE_WIDTH + slot, leaves[slot])) yield tile * TILE_WIDTH + slot
+      const index = tile * TILE_WIDTH + slot
+      // Passed over, it could be the very entry that is sought.
+      if (!leaves[slot] && index < before) throw tree.copies.failure(`entry ${index}`)
+      if (isMatch(index, leaves[slot])) yield index
     }
   }
 }

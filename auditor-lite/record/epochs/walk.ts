@@ -16,6 +16,9 @@ import type { LeafTile } from '../tree/proved-tree.js'
 import { type EpochEnd, endOf, epochFault, type PlacedLeaf } from './epoch-check.js'
 import { sealedEntry } from './epochs.js'
 
+/** Two epochs run together where the header between them is lost. */
+const MAX_OPEN_LEAVES = 2 * LIMITS.epochEntries + 1
+
 export interface WalkedTile extends LeafTile {
   readonly index: number
   /** From the walk's start on, and only those whose epoch is known. */
@@ -37,50 +40,78 @@ export interface Walk {
 export async function* walk({ branch, findings, from, everyCopy }: Walk): AsyncGenerator<WalkedTile> {
   const { tree } = branch
   const waiting: WalkedTile[] = []
-  let before: EpochEnd | undefined = await endAt(branch, from)
-  let open: (PlacedLeaf & { tile: WalkedTile })[] = []
-
-  const close = (header: Header, index: number): void => {
-    // After a lost leaf the header alone says where its epoch begins, and what lies before cannot be placed.
-    const isWhole = open.every(({ leaf }) => leaf)
-    const own = isWhole ? open : open.filter((each) => each.index >= index - header.count)
-    const isKnown = before !== undefined || own.length === header.count
-    const fault = isKnown && epochFault(own.length === open.length ? before : undefined, own, header)
-    if (fault) findings.suspect({ index, reason: fault })
-    for (const { leaf, index: at, tile } of own)
-      if (leaf?.type === 'entry') tile.entries.push(sealedEntry(leaf, at, header))
-    open = []
-  }
-
+  const epoch = new OpenEpoch(await endAt(branch, from), findings)
   const fetch = async (index: number): Promise<[number, LeafTile | AuditaError]> => [
     index,
     await attemptAsync(() => tree.fetchTile(index, everyCopy)),
   ]
   const indexes = countUp(Math.floor(from / TILE_WIDTH), Math.floor((tree.size - 1) / TILE_WIDTH))
   for await (const [index, fetched] of inOrder(indexes, RECORD_LIMITS.tilesInFlight, fetch)) {
+    const start = index * TILE_WIDTH
     if (fetched instanceof AuditaError) {
-      report(findings, index * TILE_WIDTH, fetched)
-      ;[before, open] = [undefined, []]
+      report(findings, start, fetched)
+      epoch.lose()
       continue
     }
     const tile: WalkedTile = { ...fetched, index, entries: [], bare: index === 0 ? [0] : [] }
     waiting.push(tile)
-    for (let slot = 0; slot < fetched.hashes.length; slot++) {
-      const hash = fetched.hashes[slot] as Hash
-      const at = index * TILE_WIDTH + slot
-      if (at < from) continue
-      const leaf = readLeaf(branch, findings, fetched.leaves[slot], at)
-      if (leaf && leaf.type !== 'entry') tile.bare.push(at)
-      if (leaf?.type === 'header') {
-        close(leaf, at)
-        before = endOf(leaf, hash)
-      } else if (open.push({ index: at, hash, leaf, tile }) > 2 * LIMITS.epochEntries) {
-        throw new IntegrityError('bad-epoch', `no header ends the epoch that holds entry ${at}`)
-      }
+    for (let slot = Math.max(0, from - start); slot < tile.hashes.length; slot++) {
+      const leaf = readLeaf(branch, findings, tile.leaves[slot], start + slot)
+      if (leaf && leaf.type !== 'entry') tile.bare.push(start + slot)
+      epoch.add({ index: start + slot, hash: tile.hashes[slot] as Hash, leaf, tile })
     }
-    while (waiting.length > 0 && waiting[0] !== open[0]?.tile) yield waiting.shift() as WalkedTile
+    while (waiting.length > 0 && waiting[0] !== epoch.firstTile) yield waiting.shift() as WalkedTile
   }
   yield* waiting
+}
+
+interface WalkedLeaf extends PlacedLeaf {
+  readonly tile: WalkedTile
+}
+
+/** The leaves since the last header. The next header gives their entries an epoch, and hands them to their tiles. */
+class OpenEpoch {
+  private leaves: WalkedLeaf[] = []
+
+  /** @param before the end of the epoch before, if that is known */
+  constructor(
+    private before: EpochEnd | undefined,
+    private readonly findings: Findings,
+  ) {}
+
+  get firstTile(): WalkedTile | undefined {
+    return this.leaves[0]?.tile
+  }
+
+  add(walked: WalkedLeaf): void {
+    const { index, hash, leaf } = walked
+    if (leaf?.type === 'header') {
+      this.close(leaf, index)
+      this.before = endOf(leaf, hash)
+      this.leaves = []
+    } else if (this.leaves.push(walked) > MAX_OPEN_LEAVES) {
+      throw new IntegrityError('bad-epoch', `no header ends the epoch that holds entry ${index}`)
+    }
+  }
+
+  /** After a lost tile, which may have held the header of these leaves. */
+  lose(): void {
+    this.before = undefined
+    this.leaves = []
+  }
+
+  private close(header: Header, index: number): void {
+    const { leaves, before } = this
+    // After a lost leaf the header alone says where its epoch begins, and what lies before cannot be placed.
+    const isWhole = leaves.every(({ leaf }) => leaf)
+    const own = isWhole ? leaves : leaves.filter((each) => each.index >= index - header.count)
+    const isKnown = before !== undefined || own.length === header.count
+    const fault = isKnown && epochFault(own.length === leaves.length ? before : undefined, own, header)
+    if (fault) this.findings.suspect({ index, reason: fault })
+    for (const { leaf, index: at, tile } of own) {
+      if (leaf?.type === 'entry') tile.entries.push(sealedEntry(leaf, at, header))
+    }
+  }
 }
 
 async function endAt(branch: Branch, size: number): Promise<EpochEnd> {

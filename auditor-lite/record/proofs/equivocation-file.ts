@@ -13,7 +13,7 @@ import type { EquivocationFinding } from '../sealed-record.js'
 import type { SealedBranch } from '../tree/pull.js'
 import { carriedBranch, carryRegistry } from './carried-registry.js'
 
-export const EQUIVOCATION_FORMAT = 'audita-equivocation/1'
+const EQUIVOCATION_FORMAT = 'audita-equivocation/1'
 
 const fileSchema = z.strictObject({
   format: z.literal(EQUIVOCATION_FORMAT, `must be ${EQUIVOCATION_FORMAT}; is this an equivocation proof?`),

@@ -1,11 +1,9 @@
 // Checks a whole log in every copy: each hash, header, entry, citation, registry change, signature and payload.
 
-import { attemptAsync } from '../../../protocol/attempt.js'
 import { type VerifyBatch, verifyInThread } from '../../../protocol/crypto/signature.js'
 import { toBase64 } from '../../../protocol/encoding/bytes.js'
-import { AuditaError } from '../../../protocol/errors.js'
 import type { Network } from '../../../protocol/registry/founding.js'
-import { checkPolicy, type Policy } from '../../../protocol/tlog/policy.js'
+import type { Policy } from '../../../protocol/tlog/policy.js'
 import type { LogSource } from '../copies/source.js'
 import { Epochs } from '../epochs/epochs.js'
 import { Findings } from '../findings.js'
@@ -14,25 +12,19 @@ import { BranchReader } from '../partition/branch-reader.js'
 import { excuseErasures } from '../partition/erased-meanwhile.js'
 import type { Content } from '../partition/partition.js'
 import type { CopyState, RecordFindings } from '../sealed-record.js'
-import { readFork } from '../tree/fork.js'
+import { type Fork, readFork } from '../tree/fork.js'
 import { copyStates, isExcerptOnly, type Pulled, pull, type SealedBranch } from '../tree/pull.js'
-import { checkCopies, keeperKeysOf } from './copy-check.js'
+import { checkCopies } from './copy-check.js'
 import { type Scan, scan } from './scan.js'
 import { type Gap, StreamPlaces } from './stream-places.js'
 import { Tally } from './tally.js'
+import { type Witnessed, witnessedBy } from './witnessed.js'
 
 export interface VerifyOptions {
   readonly verifyBatch?: VerifyBatch
   /** Names outside witnesses, and how many of them must have cosigned. */
   readonly policy?: Policy
   onProgress?(done: number, size: number): void
-}
-
-export interface Witnessed {
-  /** The largest seal that satisfies the policy; 0 if none does. */
-  readonly size: number
-  /** The cosigners of that seal that are not keepers. */
-  readonly by: readonly string[]
 }
 
 export interface Verification extends RecordFindings {
@@ -63,6 +55,8 @@ export interface Verification extends RecordFindings {
   /** Findings past the limit of those that are listed. */
   readonly unlisted: number
 }
+
+const WHOLE_LOG = { from: 1, placesFrom: 1, everyCopy: true, keepsPayloads: false } as const
 
 export async function verifyLog(
   network: Network,
@@ -96,28 +90,13 @@ async function verifyLongest(
   const rivalBranches = rivals.map((each) => each.branch)
   const fork = await readFork(branch, seal.size, rivalBranches)
   const isExcerpt = isExcerptOnly(main)
-  const job: Scan = {
-    branch,
-    findings,
-    verifyBatch,
-    from: 1,
-    everyCopy: true,
-    keepsPayloads: false,
-    places: new StreamPlaces(),
-    placesFrom: 1,
-  }
-
-  const tally = new Tally(findings)
-  for await (const { contents } of isExcerpt ? excerpted(main, job) : scan(job)) {
-    for (const content of contents) {
-      if (fork.unshared.has(content.entry.index)) tally.addForked(content.entry)
-      else tally.add(content)
-    }
-    onProgress?.(contents.at(-1)?.entry.index ?? 0, seal.size)
-  }
-  for (const entry of fork.foreign) tally.addForked(entry)
+  const places = new StreamPlaces()
+  const job: Scan = { branch, findings, verifyBatch, places, ...WHOLE_LOG }
+  const tally = await tallyOf(isExcerpt ? excerpted(main, job) : scan(job), fork, findings, (index) =>
+    onProgress?.(index, seal.size),
+  )
   const uncheckedFiles = isExcerpt ? [] : await checkCopies(main, [...(policy?.witnesses.values() ?? [])])
-  const witnessed = policy ? await witnessedBy(main, policy) : null
+  const witnessed = policy ? witnessedBy(main, policy) : null
   await excuseErasures(main, findings)
   const head = await branch.headAt(seal.size)
   return {
@@ -135,7 +114,7 @@ async function verifyLongest(
     extent: isExcerpt ? 'excerpt' : 'whole',
     forkedAt: rivals.length > 0 ? fork.common : null,
     sources: copyStates(pulled),
-    gaps: job.places.gaps().slice(0, RECORD_LIMITS.listedFindings),
+    gaps: places.gaps().slice(0, RECORD_LIMITS.listedFindings),
     uncheckedFiles,
     unlisted: findings.unlisted,
   }
@@ -147,6 +126,26 @@ export function isIntact(findings: RecordFindings & { readonly unlisted?: number
   return suspect.length + equivocations.length + unlisted === 0 && missing.every(({ cause }) => cause === 'erased')
 }
 
+async function tallyOf(
+  tiles: AsyncIterable<{ readonly contents: readonly Content[] }>,
+  { unshared, foreign }: Fork,
+  findings: Findings,
+  onProgress: (index: number) => void,
+): Promise<Tally> {
+  const tally = new Tally(findings)
+  for await (const { contents } of tiles) {
+    for (const content of contents) {
+      if (unshared.has(content.entry.index)) tally.addForked(content.entry)
+      else tally.add(content)
+    }
+    const last = contents.at(-1)
+    if (last) onProgress(last.entry.index)
+  }
+  for (const entry of foreign) tally.addForked(entry)
+  return tally
+}
+
+/** What the bundles' audits asked for, which is all that a bundle answers for. */
 async function* excerpted({ branch, holders }: SealedBranch, job: Scan): AsyncGenerator<{ contents: Content[] }> {
   const asked = new Set([...holders.keys()].flatMap(({ source }) => source.excerpt?.asked ?? []))
   if (asked.size === 0) return
@@ -155,19 +154,4 @@ async function* excerpted({ branch, holders }: SealedBranch, job: Scan): AsyncGe
   for (const index of [...asked].sort((a, b) => a - b)) entries.push(await epochs.entry(index))
   const items = new BranchReader(branch, job.findings, job.verifyBatch)
   yield { contents: await items.load(entries.filter((entry) => entry !== undefined)) }
-}
-
-export async function witnessedBy({ branch, holders }: SealedBranch, policy: Policy): Promise<Witnessed> {
-  const keepers = new Set(keeperKeysOf(branch.registry).map(({ publicKey }) => publicKey))
-  let best: Witnessed = { size: 0, by: [] }
-  for (const [copy, seal] of holders) {
-    const result = await attemptAsync(() => checkPolicy(policy, seal))
-    if (result instanceof AuditaError) branch.tree.copies.blame(copy, { reason: result.message })
-    else if (result.satisfied) {
-      const by = result.witnesses.filter(({ publicKey }) => !keepers.has(publicKey)).map(({ name }) => name)
-      if (seal.size > best.size || (seal.size === best.size && by.length > best.by.length))
-        best = { size: seal.size, by }
-    }
-  }
-  return best
 }

@@ -20,11 +20,22 @@ const incidents = fc.tuple(
 )
 const picks = fc.array(fc.nat(), { minLength: 1, maxLength: 3 })
 
+// The laws draw the same incidents, so each is audited intact once. A law gets a log of its own to change.
+const intactAudits = new Map()
+async function intactAudit(scenario, seed) {
+  const key = `${scenario} ${seed}`
+  if (!intactAudits.has(key)) {
+    const { log, incident } = await playedIncident(scenario, seed)
+    intactAudits.set(key, await auditAndBundle(log.network, [log], incident, stack))
+  }
+  return intactAudits.get(key)
+}
+
 function law(name, extra, check) {
   test(name, async () => {
     const property = fc.asyncProperty(incidents, extra, async ([scenario, seed], drawn) => {
-      const { log, incident, keyCommands } = await playedIncident(scenario, seed)
-      const intact = await auditAndBundle(log.network, [log], incident, stack)
+      const { log, keyCommands } = await playedIncident(scenario, seed)
+      const intact = await intactAudit(scenario, seed)
       const audit = async (...sources) => (await auditSources(log.network, sources, intact.verdict.case, stack)).verdict
       // Without its outcome there is no case, so that one report is left alone.
       const read = [...intact.evidence.items.keys()].filter((index) => index !== intact.evidence.outcome.index)
@@ -186,8 +197,10 @@ law(
   fc.nat(),
   async ({ log, intact }, number) => {
     const { branch, loaded } = intact.record.items
-    branch.used.delete(choose([...branch.used.keys()], [number])[0])
+    const [[index, leaf]] = choose([...branch.used], [number])
+    branch.used.delete(index)
     const bundle = await repacked(intact, [...loaded.values()])
+    branch.used.set(index, leaf)
     await expect(replayBundle(log.network, bundle, stack)).rejects.toThrow(IntegrityError)
   },
 )

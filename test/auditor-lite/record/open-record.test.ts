@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { lateEntries } from '../../../auditor-lite/record/epochs/late-entries.js'
+import { findId } from '../../../auditor-lite/record/epochs/search.js'
 import { RECORD_LIMITS } from '../../../auditor-lite/record/limits.js'
 import { openRecord } from '../../../auditor-lite/record/open-record.js'
 import { verifyLog } from '../../../auditor-lite/record/verify/verify.js'
@@ -221,6 +222,12 @@ test('law 10: a copy that withholds later entries is refused, and never taken to
   expect((await late(log)).map(({ id }) => id)).toEqual(ids.filter((id) => log.indexOf(id) >= 100))
   const holed = altered(log, 'holed', (path, bytes) => (path === 'tile/entries/001' ? flipped(bytes, 10) : bytes))
   await expect(late(holed)).rejects.toThrow(/no copy has entry 256 intact/)
+})
+
+test('a search does not pass over an entry that no copy has intact', async () => {
+  const holed = altered(log, 'holed', (path, bytes) => (path === 'tile/entries/001' ? flipped(bytes, 10) : bytes))
+  const { branch } = (await openRecord(log.network, [holed])).items
+  await expect(findId(branch, decodeLeaf(log.leaves[256]).id)).rejects.toThrow(/no copy has entry 256 intact/)
 })
 
 test("one keeper's made-up registry is given up at the limit, and the others are still read", async () => {

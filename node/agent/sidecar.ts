@@ -2,7 +2,6 @@
 import type { FastifyInstance } from 'fastify'
 import type { z } from 'zod'
 import { readSchema } from '../../protocol/encoding/schema.js'
-import { InputError } from '../../protocol/errors.js'
 import { LIMITS } from '../../protocol/limits.js'
 import { AGENT_ROUTES } from '../api/agent-routes.js'
 import type { Client } from '../client/client.js'

@@ -86,6 +86,21 @@ export async function sealedOf(net: LocalNetwork, author: string) {
   return items.map((item) => (item.state === 'certified' ? { ...item.message, payload: item.payload } : item.entry))
 }
 
+/** Waits until the author's sealed messages are enough. It reads the record only when the log has grown. */
+export async function untilSealed(net: LocalNetwork, author: string, enough: number | ((sealed) => boolean)) {
+  for (let seen = -1; ; ) {
+    const { size } = await until(() =>
+      net
+        .link('operator')
+        .status()
+        .then((status) => status.size > seen && status),
+    )
+    const sealed = await sealedOf(net, author)
+    if (typeof enough === 'number' ? sealed.length >= enough : enough(sealed)) return sealed
+    seen = size
+  }
+}
+
 export async function equivocationsIn(net: LocalNetwork) {
   return (await verifyLog(net.network, await openSources(net.urls, net.network, {}))).equivocations
 }

@@ -8,9 +8,18 @@ import { startOtlpBridge } from '../../../node/bridges/otlp/run.js'
 import { scratchFolder } from '../../support/command.js'
 import { run } from '../../support/in-process.js'
 import { sharedNetwork, testNetwork } from '../../support/network.js'
-import { auditOf, clientOf, enrol, enrolMany, example, runNode, sealedOf, standardIn } from '../../support/recording.js'
+import {
+  auditOf,
+  clientOf,
+  enrol,
+  enrolMany,
+  example,
+  runNode,
+  sealedOf,
+  standardIn,
+  untilSealed,
+} from '../../support/recording.js'
 import { DELEGATION, model, otlp } from '../../support/spans.js'
-import { until } from '../../support/until.js'
 
 let shared: Awaited<ReturnType<typeof sharedNetwork>>
 let nextName: () => string
@@ -34,7 +43,7 @@ async function bridgeOn(net, options = {}) {
       headers: { 'content-type': 'application/json; charset=utf-8', ...headers },
       body: body instanceof Uint8Array ? body : JSON.stringify(body),
     })
-  const sealed = (length: number) => until(() => sealedOf(net, name).then((all) => all.length >= length && all))
+  const sealed = (length: number) => untilSealed(net, name, length)
   return { ...bridge, client, name, warnings, post, sealed }
 }
 

@@ -8,15 +8,25 @@ import { vda5050Stack } from '../../../node/bridges/vda5050/stack.js'
 import { Packets, startBroker } from '../../support/fleet.js'
 import { run } from '../../support/in-process.js'
 import { testNetwork } from '../../support/network.js'
-import { auditOf, clientOf, enrol, example, runNode, sealedOf, standardIn } from '../../support/recording.js'
-import { until } from '../../support/until.js'
+import {
+  auditOf,
+  clientOf,
+  enrol,
+  example,
+  runNode,
+  sealedOf,
+  standardIn,
+  untilSealed,
+} from '../../support/recording.js'
 
 const BRIDGE = 'operator/bridge'
 const CONTROL = 'operator/fleet-control'
+/** For the tests that take seconds, through which a keeper would otherwise seal a hundred epochs. */
+const SLOW = { epochMs: 100, heartbeatMs: 500 }
 const AGV = 'operator/acme.agv'
 
-async function site(vehicles: string[]) {
-  const net = await testNetwork({ heartbeatMs: 100 })
+async function site(vehicles: string[], pace = { epochMs: 20, heartbeatMs: 100 }) {
+  const net = await testNetwork(pace)
   await enrol(net, BRIDGE, 'bridge')
   const { name, digest } = vda5050Stack(null)
   const reporters = vehicles.map((actuator) => ({ type: 'reporters' as const, actuator, names: [actuator] }))
@@ -46,13 +56,13 @@ async function scripted(version: 2 | 3, { own = true } = {}) {
 }
 
 test("vda-5050-lib's master control and virtual vehicles, over a real broker, lead to a certified verdict", async () => {
-  const { net, client } = await site(['operator/acme.agv-1', 'operator/acme.agv-2'])
+  const { net, client } = await site(['operator/acme.agv-1', 'operator/acme.agv-2'], SLOW)
   const { url } = await startBroker()
   const warnings: string[] = []
   onTestFinished((await startFleetBridge(client, { broker: url, own: true }, (text) => warnings.push(text))).stop)
   await runNode(example('vda5050/fleet.mjs'), url)
   const isLast = ({ payload }) => payload?.message?.connectionState === 'OFFLINE'
-  await until(async () => (await sealedOf(net, BRIDGE)).filter(isLast).length === 2)
+  await untilSealed(net, BRIDGE, (all) => all.filter(isLast).length === 2)
 
   const bundle = join(net.folder, 'aisle.audita')
   const verdict = await auditOf(net, example('vda5050/case.yaml'), '--bundle', bundle)
@@ -185,23 +195,27 @@ test('an early spelling of an action, a wrapped headerId and an unreadable time 
 })
 
 test('a retained order is not dated now, and a refused subscription is not taken for a quiet fleet', async () => {
-  const { net, client } = await site([AGV])
+  const { net, client } = await site([AGV], SLOW)
   const { broker, url, publish } = await startBroker()
   const fleet = new Packets(3)
   const warnings: string[] = []
   await publish(...fleet.order('old', 3), true)
   const { stop } = await startFleetBridge(client, { broker: url, own: true }, (text) => warnings.push(text))
   onTestFinished(stop)
-  await until(async () => (await sealedOf(net, BRIDGE)).length === 1)
+  const actsIn = (stream) => stream.filter(({ kind }) => kind !== 'heartbeat')
+  const sealed = (count: number) => untilSealed(net, BRIDGE, (all) => actsIn(all).length >= count).then(actsIn)
+  await sealed(1)
 
   broker.authorizeSubscribe = (_client, subscription, done) =>
     done(null, warnings.some((text) => text.includes('cannot listen')) ? subscription : null)
   for (const each of Object.values(broker.clients)) each.close()
-  await until(async () => (await sealedOf(net, BRIDGE)).length === 2)
+  const [retained, deaf] = await sealed(2)
+  expect(deaf.seq).toBeGreaterThan(retained.seq + 1)
+  expect(warnings).toEqual([expect.stringContaining('is lost'), expect.stringContaining('cannot listen')])
   await publish(...fleet.order('new', 1))
-  expect(await until(() => sealedOf(net, BRIDGE).then((all) => all.length === 3 && all))).toMatchObject([
+  expect(await sealed(3)).toMatchObject([
     { kind: 'report', subject: null, effect: null, payload: { type: 'retained' } },
-    { seq: 3, payload: { type: 'not-listening' } },
+    { payload: { type: 'not-listening' } },
     { kind: 'command', effect: { state: { orderId: 'new' } } },
   ])
 })

@@ -5,7 +5,7 @@ import { CLIENT_LIMITS } from '../../../node/client/limits.js'
 import { signerFromSeed } from '../../../protocol/crypto/signature.js'
 import { proxyOf } from '../../support/keeper-proxy.js'
 import { sharedNetwork } from '../../support/network.js'
-import { clientOf, enrolMany, sealedOf } from '../../support/recording.js'
+import { clientOf, enrolMany, sealedOf, untilSealed } from '../../support/recording.js'
 import { until } from '../../support/until.js'
 
 let net: Awaited<ReturnType<typeof sharedNetwork>>
@@ -80,7 +80,7 @@ test('a key makes a second send sign nothing, in a later run too', async () => {
 
 test('an idle client signs heartbeats, with no gap between them', async () => {
   const { name } = await agent({ heartbeatMs: 10 })
-  const stream = await until(async () => sealedOf(net, name).then((all) => all.length >= 3 && all))
+  const stream = await untilSealed(net, name, 3)
   expect(stream.map(({ kind, seq }) => [kind, seq])).toEqual(stream.map((_, i) => ['heartbeat', i + 1]))
 })
 

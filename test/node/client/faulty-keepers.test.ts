@@ -8,7 +8,7 @@ import { STREAM_START, signNext } from '../../../protocol/record/stream.js'
 import { decodeBatch } from '../../../protocol/record/submission.js'
 import { proxyOf } from '../../support/keeper-proxy.js'
 import { sharedNetwork } from '../../support/network.js'
-import { clientOf, enrolMany, equivocationsIn, sealedOf } from '../../support/recording.js'
+import { clientOf, enrolMany, equivocationsIn, sealedOf, untilSealed } from '../../support/recording.js'
 import { until } from '../../support/until.js'
 
 let net: Awaited<ReturnType<typeof sharedNetwork>>
@@ -63,7 +63,7 @@ test('a promise under another key is no acceptance', async () => {
 
 test('one keeper that calls messages sealed, with the proof of another, does not make the client drop them', async () => {
   const name = await author()
-  const [first] = await until(() => sealedOf(net, name).then((all) => all.length > 0 && all))
+  const [first] = await untilSealed(net, name, 1)
   const sealed = (ids) => ids.map((id) => ({ id, status: 'sealed', index: 1 }))
   const client = await behindLiar(({ path, body }) => {
     if (path === '/v1/messages') return { results: sealed(idsIn(body)), promise: null }
@@ -176,7 +176,7 @@ test.each([
   const after = await clientOf(net, name)
   await after.send({ payload: 'after the loss' }).sealed
   await bringOut()
-  const stream = await until(() => sealedOf(net, name).then((all) => all.length === 3 && all))
+  const stream = await untilSealed(net, name, 3)
   expect(new Set(stream.map(({ seq }) => seq)).size).toBe(3)
   expect(after.problems).toContain(problem)
   expect(await equivocationsIn(net)).toEqual([])

@@ -5,9 +5,8 @@ import { inOwnProcess, inThisProcess } from '../../../node/keeper/launch.js'
 import { bundledCommand } from '../../../scripts/bundled-command.js'
 import { Packets, startBroker } from '../../support/fleet.js'
 import { sharedNetwork, testNetwork } from '../../support/network.js'
-import { clientOf, enrol, equivocationsIn, sealedOf, startService } from '../../support/recording.js'
+import { clientOf, enrol, equivocationsIn, sealedOf, startService, untilSealed } from '../../support/recording.js'
 import { DELEGATION, otlp } from '../../support/spans.js'
-import { until } from '../../support/until.js'
 
 let net: Awaited<ReturnType<typeof sharedNetwork>>
 beforeAll(async () => {
@@ -56,7 +55,7 @@ test('a client that is killed again and again loses nothing, repeats nothing, an
     expect(left.length > 0).toBe(killAfter < Infinity)
   }
   const commandsIn = (stream) => stream.filter(({ kind }) => kind === 'command')
-  const stream = await until(() => sealedOf(net, 'operator/agent').then((all) => commandsIn(all).length >= 150 && all))
+  const stream = await untilSealed(net, 'operator/agent', (all) => commandsIn(all).length >= 150)
   expect(
     commandsIn(stream)
       .map(({ id }) => id)
@@ -77,9 +76,7 @@ test('a killed OTLP bridge keeps every span that it had answered for', async () 
   }
   const stepsIn = (stream) =>
     stream.flatMap(({ payload }) => (payload ? `${payload.span.traceId} ${payload.span.spanId} ${payload.type}` : []))
-  const steps = await until(() =>
-    sealedOf(net, 'operator/bridge').then((all) => stepsIn(all).length >= 96 && stepsIn(all)),
-  )
+  const steps = stepsIn(await untilSealed(net, 'operator/bridge', (all) => stepsIn(all).length >= 96))
   expect([steps.length, new Set(steps).size]).toEqual([96, 96])
 })
 
@@ -87,12 +84,9 @@ test('a killed fleet bridge still joins a state to the order before, and says th
   const { url, publish } = await startBroker()
   const command = ['bridge', 'vda5050', ...(await enrol(net, 'operator/fleet-bridge', 'bridge')), '--broker', url]
   const fleet = new Packets(3)
+  const actsIn = (stream) => stream.filter(({ kind }) => kind !== 'heartbeat')
   const sealed = (count: number) =>
-    until(() =>
-      sealedOf(net, 'operator/fleet-bridge')
-        .then((all) => all.filter(({ kind }) => kind !== 'heartbeat'))
-        .then((all) => all.length >= count && all),
-    )
+    untilSealed(net, 'operator/fleet-bridge', (all) => actsIn(all).length >= count).then(actsIn)
   const first = await startService(command)
   await publish(...fleet.order('a', 1))
   await sealed(1)

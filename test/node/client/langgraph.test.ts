@@ -8,7 +8,7 @@ test('a LangGraph graph is recorded through the client, and replayed as its own 
   for (const name of ['LANGSMITH_TRACING', 'LANGSMITH_TRACING_V2', 'LANGCHAIN_TRACING', 'LANGCHAIN_TRACING_V2'])
     vi.stubEnv(name, undefined)
   onTestFinished(() => void vi.unstubAllEnvs())
-  const net = await testNetwork({ keepers: ['operator', 'vendor-a', 'vendor-b'], heartbeatMs: 500 })
+  const net = await testNetwork({ keepers: ['operator', 'vendor-a', 'vendor-b'], heartbeatMs: 1_000 })
   const graph = bundledExample('langgraph/shop.mjs')
   const stack = ['--stack-command', [process.execPath, graph, 'stack'].map((word) => `"${word}"`).join(' ')]
   const names = ['operator/desk', 'vendor-a/pricing', 'vendor-b/shipping', 'operator/ledger']

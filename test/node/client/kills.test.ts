@@ -28,7 +28,7 @@ async function post(url: string, body: unknown, token = '') {
   return answer.json()
 }
 
-/** Posts all items with a few in flight. The service is killed after `killAfter` answers; gives the unanswered. */
+/** Posts all items with a few in flight. The service is killed after `killAfter` answers, or else stopped. Gives the unanswered. */
 async function postUntilKilled(items: number[], send: (item: number) => Promise<unknown>, service, killAfter: number) {
   const queue = [...items]
   const answered = new Set<number>()
@@ -39,6 +39,7 @@ async function postUntilKilled(items: number[], send: (item: number) => Promise<
     }
   }
   await Promise.allSettled(upTo(6).map(worker))
+  if (killAfter === Infinity) expect((await service.end('SIGTERM')).status).toBe(0)
   return items.filter((item) => !answered.has(item))
 }
 

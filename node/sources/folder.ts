@@ -1,7 +1,9 @@
-// A static log in a folder.
-import { constants } from 'node:fs'
-import { type FileHandle, open, readdir } from 'node:fs/promises'
+// A static log in a folder. Its files are small and many, and through Node's thread pool they would cost a sixth of all
+// that `verify` does beside the signatures. So each is read in one blocking step.
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs'
+import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
+import { setImmediate } from 'node:timers/promises'
 import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { AuditaError, InputError, UnreachableError } from '../../protocol/errors.js'
 import { fileError } from '../files/text.js'
@@ -11,6 +13,7 @@ import { packAt, type RangedFile, readSlots } from './pack-ranges.js'
 export function folderSource(folder: string, name = folder): LogSource {
   return {
     name,
+    isLocal: true,
     read: (path, slots) =>
       withFile(join(folder, path), (file) => {
         const pack = slots && packAt(path)
@@ -29,23 +32,25 @@ export function readWholePack(folder: string, path: string): Promise<Uint8Array 
 }
 
 async function withFile(path: string, use: (file: RangedFile) => Promise<Uint8Array>): Promise<Uint8Array | undefined> {
-  let handle: FileHandle | undefined
+  // Timers, signals and a watcher's listeners get their turn between two files.
+  await setImmediate()
+  let descriptor: number | undefined
   try {
     // Whoever made the folder may have left a named pipe in it, and opening one would wait for ever.
-    handle = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
-    const stats = await handle.stat()
-    return stats.isFile() ? await use(rangedFile(handle, stats.size)) : undefined
+    descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
+    const stats = fstatSync(descriptor)
+    return stats.isFile() ? await use(rangedFile(descriptor, stats.size)) : undefined
   } catch (error) {
     if (error instanceof AuditaError) throw error
     const { code } = error as NodeJS.ErrnoException
     if (code === 'ENOENT' || code === 'ENOTDIR') return undefined
     throw new UnreachableError(code === 'EACCES' ? 'no-access' : 'unreadable', fileError(path, error).message)
   } finally {
-    await handle?.close()
+    if (descriptor !== undefined) closeSync(descriptor)
   }
 }
 
-function rangedFile(handle: FileHandle, size: number): RangedFile {
+function rangedFile(descriptor: number, size: number): RangedFile {
   return {
     size,
     async read({ start, end }) {
@@ -53,7 +58,7 @@ function rangedFile(handle: FileHandle, size: number): RangedFile {
       let filled = 0
       // A network file system may give less than it was asked for, which must not read as damage.
       while (filled < bytes.length) {
-        const { bytesRead } = await handle.read(bytes, filled, bytes.length - filled, start + filled)
+        const bytesRead = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled)
         if (bytesRead === 0) break
         filled += bytesRead
       }

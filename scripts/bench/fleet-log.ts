@@ -1,14 +1,14 @@
 // A static log of a fleet's commands with one incident in its middle. It is built once and kept, since a million
 // entries take minutes to sign.
-import { existsSync } from 'node:fs'
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises'
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
+import { readFile, rename, rm, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Case } from '../../auditor-lite/verdict/case/case.js'
 import { progress } from '../../node/cli/output.js'
 import { writeFoundingFile } from '../../node/operator/ceremony.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
-import { hashTilesOf, TILE_WIDTH, type Tile, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
+import { decodeEntryTile, hashTilesOf, TILE_WIDTH, tileAt, tilePath } from '../../protocol/tlog/tiles.js'
 import type { MemoryCast } from '../../simulations/memory-cast.js'
 import { type MemoryLog, STAKEHOLDERS } from '../../simulations/memory-log.js'
 import { busyLog, type Traffic } from './busy-log.js'
@@ -84,16 +84,22 @@ class LogFiles {
 
   private async moveTile(log: MemoryLog): Promise<void> {
     const index = this.next++
-    const parts: Tile['level'][] = ['entries', 'bodies', 'payloads']
-    await Promise.all(parts.map((part) => this.write(log, tilePath(tileAt(part, index, log.leaves.length)))))
-    for (let at = index * TILE_WIDTH; at < this.next * TILE_WIDTH; at++) {
+    const tile = tileAt('entries', index, log.leaves.length)
+    const entries = await this.write(log, tilePath(tile))
+    for (const level of ['bodies', 'payloads'] as const) await this.write(log, tilePath({ ...tile, level }))
+    for (const [slot, leaf] of decodeEntryTile(entries, tile).entries()) {
+      const at = index * TILE_WIDTH + slot
+      // As it was made, a leaf shares its memory with the messages around it, and would keep them all.
+      log.leaves[at] = leaf
       log.bodies.delete(at)
       log.payloads.delete(at)
     }
   }
 
-  private async write(log: MemoryLog, path: string): Promise<void> {
-    await mkdir(dirname(join(this.folder, path)), { recursive: true })
-    await writeFile(join(this.folder, path), (await log.read(path)) as Uint8Array)
+  private async write(log: MemoryLog, path: string): Promise<Uint8Array> {
+    const bytes = (await log.read(path)) as Uint8Array
+    mkdirSync(dirname(join(this.folder, path)), { recursive: true })
+    writeFileSync(join(this.folder, path), bytes)
+    return bytes
   }
 }

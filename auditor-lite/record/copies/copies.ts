@@ -1,6 +1,7 @@
 // The copies from which one tree is read, and the rule for when one of them is named.
 import { type AuditaError, IntegrityError } from '../../../protocol/errors.js'
 import type { Findings } from '../findings.js'
+import { RECORD_LIMITS } from '../limits.js'
 import type { SuspectFinding } from '../sealed-record.js'
 import { type Copy, silenceOf } from './copy.js'
 
@@ -15,6 +16,11 @@ export class Copies {
   private waiting: [Copy, SuspectFinding][] = []
 
   constructor(public all: readonly Copy[]) {}
+
+  /** How many tiles a scan works on at once. More hide a network's delay, and fewer spare the garbage collector. */
+  get tilesInFlight(): number {
+    return RECORD_LIMITS.tilesInFlight[this.all.every(({ source }) => source.isLocal) ? 'local' : 'remote']
+  }
 
   settle(holders: readonly Copy[], findings: Findings): void {
     this.holders = new Set(holders)

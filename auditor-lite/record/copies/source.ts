@@ -12,6 +12,8 @@ export interface LogSource {
    * @param slots of a pack, the only slots wanted; the others may come back empty
    */
   read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined>
+  /** @internal Whether it answers without a network's delay. */
+  readonly isLocal?: boolean
   /** @internal The first bytes of a file, where they cost less than the whole. It never throws. */
   peek?(path: string, bytes: number): Promise<Uint8Array | undefined>
   /** @internal Encoded equivocation proofs that the copy holds, sealed or not. */

@@ -9,7 +9,6 @@ import { type Hash, leafHash } from '../../../protocol/tlog/merkle.js'
 import { TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
 import type { Findings } from '../findings.js'
 import { countUp, inOrder } from '../in-order.js'
-import { RECORD_LIMITS } from '../limits.js'
 import type { SealedEntry } from '../sealed-record.js'
 import { type Branch, decodeSealedLeaf } from '../tree/branch.js'
 import type { LeafTile } from '../tree/proved-tree.js'
@@ -46,7 +45,7 @@ export async function* walk({ branch, findings, from, everyCopy }: Walk): AsyncG
     await attemptAsync(() => tree.fetchTile(index, everyCopy)),
   ]
   const indexes = countUp(Math.floor(from / TILE_WIDTH), Math.floor((tree.size - 1) / TILE_WIDTH))
-  for await (const [index, fetched] of inOrder(indexes, RECORD_LIMITS.tilesInFlight, fetch)) {
+  for await (const [index, fetched] of inOrder(indexes, tree.copies.tilesInFlight, fetch)) {
     const start = index * TILE_WIDTH
     if (fetched instanceof AuditaError) {
       report(findings, start, fetched)

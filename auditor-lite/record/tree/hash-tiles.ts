@@ -36,9 +36,9 @@ export class HashTiles {
 
   /** Names the copy if what it served does not agree with the proved hashes, as far as both reach. */
   compare(copy: Copy, served: Served, proved: readonly Hash[]): void {
-    const width = Math.min(served.tile.width, proved.length)
-    const hashes = hashesIn(served, width)
-    if (hashes?.every((hash, slot) => equalBytes(hash, proved[slot] as Hash))) return
+    const { tile, bytes } = served
+    const shared = joinBytes(proved.slice(0, tile.width))
+    if (bytes?.length === tile.width * 32 && equalBytes(bytes.subarray(0, shared.length), shared)) return
     this.copies.blame(copy, { reason: tileFault(served) })
   }
 

@@ -2,7 +2,6 @@
 
 import { type Walk, type WalkedTile, walk } from '../epochs/walk.js'
 import { inOrder } from '../in-order.js'
-import { RECORD_LIMITS } from '../limits.js'
 import { BranchReader } from '../partition/branch-reader.js'
 import { type Content, type Partitioner, partition } from '../partition/partition.js'
 import { Repeats } from '../partition/repeats.js'
@@ -49,7 +48,7 @@ async function* partitioned(job: Scan): AsyncGenerator<ScannedTile> {
     ])
     return { ...tile, contents }
   }
-  for await (const tile of inOrder(walk(job), RECORD_LIMITS.tilesInFlight, check)) {
+  for await (const tile of inOrder(walk(job), branch.tree.copies.tilesInFlight, check)) {
     yield tile
     releases.shift()?.()
   }

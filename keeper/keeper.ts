@@ -1,12 +1,12 @@
 import { signPromise } from '../protocol/agreement/promise.js'
 import type { Signer } from '../protocol/crypto/signature.js'
-import type { Hex } from '../protocol/encoding/bytes.js'
+import { type Hex, toUtf8 } from '../protocol/encoding/bytes.js'
 import { InputError } from '../protocol/errors.js'
 import { STREAM_START } from '../protocol/record/stream.js'
 import { BATCH_LIMITS, type Submission } from '../protocol/record/submission.js'
 import type { Card, Network } from '../protocol/registry/founding.js'
 import type { Registry } from '../protocol/registry/registry.js'
-import type { Tile } from '../protocol/tlog/tiles.js'
+import { parseTilePath, type Tile } from '../protocol/tlog/tiles.js'
 import type {
   Counters,
   InboxAnswer,
@@ -35,6 +35,7 @@ export class Keeper {
   readonly name: string
   /** As of the latest seal. */
   readonly registry: Registry
+  /** @internal */
   readonly counters: Counters
 
   private constructor(private readonly parts: Parts) {
@@ -128,7 +129,18 @@ export class Keeper {
     return this.parts.context.ledger.published?.seal
   }
 
-  /** @param slots of a pack, the only ones to fill */
+  /**
+   * A file of the static log, which makes the keeper a source for an auditor.
+   * @param slots of a pack, the only ones to fill
+   */
+  async read(path: string, slots?: readonly number[]): Promise<Uint8Array | undefined> {
+    const tile = parseTilePath(path)
+    if (tile) return this.tile(tile, slots)
+    const seal = path === 'checkpoint' ? this.checkpoint() : undefined
+    return seal === undefined ? undefined : toUtf8(seal)
+  }
+
+  /** @internal */
   tile(tile: Tile, slots?: readonly number[]): Promise<Uint8Array | undefined> {
     return readTile(this.parts.context, tile, slots)
   }
@@ -160,7 +172,7 @@ export class Keeper {
 
   /** Encoded proofs, sealed or not. */
   equivocations(): Uint8Array[] {
-    return this.parts.evidence.all()
+    return this.parts.equivocations.all()
   }
 
   /** In an order that another keeper will accept. One that has been removed hands these on. */

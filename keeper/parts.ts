@@ -4,7 +4,7 @@ import { InputError } from '../protocol/errors.js'
 import type { Network } from '../protocol/registry/founding.js'
 import { Counters } from './answers.js'
 import type { Context } from './context.js'
-import { Evidence } from './evidence.js'
+import { Equivocations } from './equivocations.js'
 import { Lifetime } from './lifetime.js'
 import { KEEPER_LIMITS, type KeeperLimits } from './limits.js'
 import { Ledger } from './log/ledger.js'
@@ -43,7 +43,7 @@ export interface Parts {
   readonly inbox: Inbox
   readonly admission: Admission
   readonly voice: Voice
-  readonly evidence: Evidence
+  readonly equivocations: Equivocations
   readonly links: Links
   readonly sealer: Sealer
   readonly gossip: Gossip
@@ -93,7 +93,7 @@ async function join(
   onLinks: () => void,
 ): Promise<Parts> {
   const pool: Pool = new Pool(context, {
-    onRivals: (first, second) => evidence.report({ kind: 'messages', first, second }),
+    onRivals: (first, second) => equivocations.report({ kind: 'messages', first, second }),
     onArrival(batch, arrival) {
       inbox.file(batch, arrival)
       // Later, since the pool may be taking these in the middle of a proposal or a seal.
@@ -105,7 +105,7 @@ async function join(
   })
   const inbox = new Inbox(context, pool, waiters)
   const voice = new Voice(context, signers)
-  const evidence = new Evidence(context, pool, voice)
+  const equivocations = new Equivocations(context, pool, voice)
   const links = new Links(context, pool, signers, onLinks)
   const admission: Admission = new Admission(context, pool, () => !voice.isCaughtUp || sync.catchUp.isFarBehind)
   const onSeal = (): void => {
@@ -113,12 +113,12 @@ async function join(
     waiters.wake(SEAL_TOPIC)
     gossip.replayEarly()
   }
-  const sealer: Sealer = new Sealer(context, { pool, admission, voice, evidence, onSeal })
-  const gossip = new Gossip(context, { sealer, admission, evidence })
-  const sync = new Sync(context, { pool, admission, sealer, voice, evidence, links })
+  const sealer: Sealer = new Sealer(context, { pool, admission, voice, equivocations, onSeal })
+  const gossip = new Gossip(context, { sealer, admission, equivocations })
+  const sync = new Sync(context, { pool, admission, sealer, voice, equivocations, links })
   await pool.load()
-  await evidence.load()
+  await equivocations.load()
   await sealer.load()
   links.update()
-  return { context, waiters, pool, inbox, admission, voice, evidence, links, sealer, gossip, sync }
+  return { context, waiters, pool, inbox, admission, voice, equivocations, links, sealer, gossip, sync }
 }

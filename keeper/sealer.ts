@@ -13,7 +13,7 @@ import { Cosigner } from './agreement/cosigner.js'
 import { Pace } from './agreement/pace.js'
 import { loadVotes, NOTHING_REMEMBERED, type Remembered } from './agreement/vote-record.js'
 import type { Context } from './context.js'
-import type { Evidence } from './evidence.js'
+import type { Equivocations } from './equivocations.js'
 import { Scrubber } from './log/scrubber.js'
 import type { Admission } from './pool/admission.js'
 import type { Pool } from './pool/pool.js'
@@ -24,7 +24,7 @@ export interface SealerParts {
   readonly pool: Pool
   readonly admission: Admission
   readonly voice: Voice
-  readonly evidence: Evidence
+  readonly equivocations: Equivocations
   /** Runs once a seal is on the disk. */
   onSeal(): void
 }
@@ -95,14 +95,14 @@ export class Sealer {
   }
 
   async receiveCosignature(note: SignedCheckpoint): Promise<void> {
-    if (note.size <= this.context.ledger.tip.tree.size) return this.parts.evidence.compare(note)
+    if (note.size <= this.context.ledger.tip.tree.size) return this.parts.equivocations.compare(note)
     this.open.cosignatures.receive(note)
     this.advance()
   }
 
   /** A peer's latest seal. If it is of a value that this keeper holds, nothing need be fetched. */
   async receiveSeal(note: SignedCheckpoint): Promise<void> {
-    if (note.size <= this.context.ledger.tip.tree.size) return this.parts.evidence.compare(note)
+    if (note.size <= this.context.ledger.tip.tree.size) return this.parts.equivocations.compare(note)
     const candidate = this.open.candidates.all().find(({ text }) => text === note.text)
     if (candidate) this.seal(candidate, this.checkSeal(note))
   }
@@ -136,7 +136,7 @@ export class Sealer {
   /** All of this goes into one write, so a crash finds either the epoch still open or the next one. */
   private append({ epoch, held }: Candidate, seal: string): number {
     const { ledger, counters, logger } = this.context
-    const { pool, voice, evidence } = this.parts
+    const { pool, voice, equivocations } = this.parts
     const hasChanges = epoch.tip.registry !== ledger.tip.registry
     this.open.agreement.close()
     if (!this.open.agreement.hasStarted) this.pace.markStart()
@@ -146,7 +146,7 @@ export class Sealer {
     pool.remove(held)
     if (hasChanges) {
       strandUnsealable(this.context, pool)
-      evidence.dropSealed()
+      equivocations.dropSealed()
       voice.noteSealed(held)
     }
     this.open = this.openEpoch(NOTHING_REMEMBERED)
@@ -161,12 +161,12 @@ export class Sealer {
 
   private openEpoch(remembered: Remembered): OpenEpoch {
     const { context } = this
-    const { pool, admission, voice, evidence } = this.parts
+    const { pool, admission, voice, equivocations } = this.parts
     const candidates = new Candidates(context, pool, admission)
     const onDecision = (candidate: Candidate): void => context.lifetime.run(() => this.cosign(candidate, cosignatures))
-    const parts = { pool, admission, candidates, voice, evidence, onDecision }
+    const parts = { pool, admission, candidates, voice, equivocations, onDecision }
     const agreement = new Agreement(context, parts, remembered)
-    const cosignatures = new Cosignatures(context, agreement.keepers, evidence)
+    const cosignatures = new Cosignatures(context, agreement.keepers, equivocations)
     return { candidates, agreement, cosignatures }
   }
 
@@ -179,11 +179,11 @@ export class Sealer {
   }
 
   private isDue(): boolean {
-    const { pool, voice, evidence } = this.parts
+    const { pool, voice, equivocations } = this.parts
     const { tally } = this.open.agreement
     if (!this.isRunning || !voice.isCaughtUp) return false
     if (tally.proposalsIn(0).length > 0) return true
-    const hasWork = pool.size > 0 || evidence.hasUnsealed || tally.rounds().length > 0
+    const hasWork = pool.size > 0 || equivocations.hasUnsealed || tally.rounds().length > 0
     return this.pace.isRested && (hasWork || this.pace.isHeartbeatDue)
   }
 }

@@ -5,7 +5,7 @@ import type { Hex } from '../../protocol/encoding/bytes.js'
 import type { Card } from '../../protocol/registry/founding.js'
 import type { Registry } from '../../protocol/registry/registry.js'
 import type { Context } from '../context.js'
-import type { Evidence } from '../evidence.js'
+import type { Equivocations } from '../equivocations.js'
 import { EPOCH_LIMITS } from '../limits.js'
 import type { Admission } from '../pool/admission.js'
 import type { Pool } from '../pool/pool.js'
@@ -24,7 +24,7 @@ export interface AgreementParts {
   readonly admission: Admission
   readonly candidates: Candidates
   readonly voice: Voice
-  readonly evidence: Evidence
+  readonly equivocations: Equivocations
   onDecision(candidate: Candidate): void
 }
 
@@ -92,9 +92,9 @@ export class Agreement {
     }
     if (ballot.keeper === this.context.name) this.parts.voice.suspectRollback('a ballot')
     else this.parts.voice.hear(ballot.keeper)
-    const { evidence } = this.parts
-    if (beside[0] && !evidence.isProven(ballot.keeper, 'ballots')) {
-      evidence.report({ kind: 'ballots', first: beside[0].bytes, second: ballot.bytes })
+    const { equivocations } = this.parts
+    if (beside[0] && !equivocations.isProven(ballot.keeper, 'ballots')) {
+      equivocations.report({ kind: 'ballots', first: beside[0].bytes, second: ballot.bytes })
     }
     const isKept = tally.offer(ballot, this.round)
     this.noteBacking(ballot)
@@ -129,7 +129,7 @@ export class Agreement {
         this.parts.onDecision(candidates.get(action.value) as Candidate)
       } else if (voice.voter()) {
         const { round, valid } = action
-        if (!valid) this.parts.evidence.move()
+        if (!valid) this.parts.equivocations.move()
         const candidate = valid ? candidates.get(valid.value) : candidates.propose()
         if (!candidate) continue
         this.cast({ step: 'proposal', round, value: candidate.epoch.tip.id, validRound: valid?.round ?? -1 }, candidate)

@@ -4,7 +4,7 @@ import { type Card, type Network, quorumOf } from '../../protocol/registry/found
 import type { Registry } from '../../protocol/registry/registry.js'
 import { isLineOf, type NoteLine, verifyNoteLine } from '../../protocol/tlog/note.js'
 import type { Context } from '../context.js'
-import type { Evidence } from '../evidence.js'
+import type { Equivocations } from '../equivocations.js'
 
 /** So many of a keeper's notes are kept. Nothing in a note says which epoch it is for, and one may come early. */
 const NOTES_PER_KEEPER = 3
@@ -16,7 +16,7 @@ export class Cosignatures {
   constructor(
     private readonly context: Context,
     private readonly keepers: readonly Card[],
-    private readonly evidence: Evidence,
+    private readonly equivocations: Equivocations,
   ) {}
 
   all(): SignedCheckpoint[] {
@@ -36,7 +36,7 @@ export class Cosignatures {
   add(keeper: string, note: SignedCheckpoint): void {
     const notes = (this.byKeeper.get(keeper) ?? []).filter(({ text }) => text !== note.text)
     const rival = notes.find(({ size }) => size === note.size)
-    if (rival) this.evidence.reportRoots(rival, note)
+    if (rival) this.equivocations.reportRoots(rival, note)
     this.byKeeper.set(keeper, [...notes, note].slice(-NOTES_PER_KEEPER))
   }
 

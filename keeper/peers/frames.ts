@@ -47,7 +47,7 @@ export function decodeCount(content: Uint8Array): number {
 }
 
 export function decodeProposal(content: Uint8Array): { ballot: Uint8Array; outline: Uint8Array } {
-  const [ballot, outline] = readTuple(decodeCbor(content, 'the proposal', FRAME_BYTES), 'the proposal', 2)
+  const [ballot, outline] = readTuple(decodeCbor(content, 'the proposal', FRAME_BYTES, 2), 'the proposal', 2)
   return { ballot: readBytes(ballot, "the proposal's ballot"), outline: readBytes(outline, "the proposal's outline") }
 }
 
@@ -64,7 +64,8 @@ export function encodeStatus({ epoch, seal, ballots, cosignatures }: PeerStatus)
 }
 
 export function decodeStatus(bytes: Uint8Array): PeerStatus {
-  const [epoch, seal, ballots, notes] = readTuple(decodeCbor(bytes, 'the status', FRAME_BYTES), 'the status', 4)
+  const status = decodeCbor(bytes, 'the status', FRAME_BYTES, 4 + PEER_LIMITS.ballots + LIMITS.noteSignatures)
+  const [epoch, seal, ballots, notes] = readTuple(status, 'the status', 4)
   return {
     epoch: readInteger(epoch, "the peer's epoch"),
     seal: seal === null ? null : readText(seal, "the peer's seal"),
@@ -87,11 +88,10 @@ export function encodeLogPage(items: readonly LogItem[]): Uint8Array {
 }
 
 export function decodeLogPage(bytes: Uint8Array): LogItem[] {
-  return readList(decodeCbor(bytes, 'the page', FRAME_BYTES), "the page's items", BATCH_LIMITS.submissions).map(
-    (item) => {
-      const [first, second] = readTuple(item, 'an item', 2)
-      if (typeof first === 'number') return { time: readInteger(first, 'a time'), seal: readText(second, 'a seal') }
-      return { body: readBytes(first, 'a body'), payload: second === null ? null : readBytes(second, 'a payload') }
-    },
-  )
+  const page = decodeCbor(bytes, 'the page', FRAME_BYTES, 3 * BATCH_LIMITS.submissions)
+  return readList(page, "the page's items", BATCH_LIMITS.submissions).map((item) => {
+    const [first, second] = readTuple(item, 'an item', 2)
+    if (typeof first === 'number') return { time: readInteger(first, 'a time'), seal: readText(second, 'a seal') }
+    return { body: readBytes(first, 'a body'), payload: second === null ? null : readBytes(second, 'a payload') }
+  })
 }

@@ -5,7 +5,7 @@ import { fromUtf8, type Hex } from '../../protocol/encoding/bytes.js'
 import { malformed } from '../../protocol/encoding/fields.js'
 import { decodeBatch } from '../../protocol/record/submission.js'
 import type { Context } from '../context.js'
-import type { Evidence } from '../evidence.js'
+import type { Equivocations } from '../equivocations.js'
 import { PEER_LIMITS } from '../limits.js'
 import type { Admission } from '../pool/admission.js'
 import type { Sealer } from '../sealer.js'
@@ -14,7 +14,7 @@ import { decodeFrame, decodeProposal } from './frames.js'
 export interface GossipParts {
   readonly sealer: Sealer
   readonly admission: Admission
-  readonly evidence: Evidence
+  readonly equivocations: Equivocations
 }
 
 export class Gossip {
@@ -38,7 +38,7 @@ export class Gossip {
   }
 
   private async take(frame: Uint8Array, from: Hex): Promise<void> {
-    const { sealer, admission, evidence } = this.parts
+    const { sealer, admission, equivocations } = this.parts
     const { kind, content } = decodeFrame(frame)
     switch (kind) {
       case 'ballot':
@@ -59,7 +59,7 @@ export class Gossip {
         await admission.admit(decodeBatch(content), 'gossip')
         return
       case 'proof':
-        evidence.receive(content)
+        equivocations.receive(content)
         return sealer.advance()
       default:
         throw malformed('the frame', 'gossip')

@@ -5,7 +5,7 @@ import { openCheckpoint } from '../../protocol/agreement/seal.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { splitBatches } from '../../protocol/record/submission.js'
 import type { Context } from '../context.js'
-import type { Evidence } from '../evidence.js'
+import type { Equivocations } from '../equivocations.js'
 import type { Admission } from '../pool/admission.js'
 import type { Pool } from '../pool/pool.js'
 import type { Sealer } from '../sealer.js'
@@ -26,7 +26,7 @@ export interface SyncParts {
   readonly admission: Admission
   readonly sealer: Sealer
   readonly voice: Voice
-  readonly evidence: Evidence
+  readonly equivocations: Equivocations
   readonly links: Links
 }
 
@@ -117,11 +117,11 @@ export class Sync {
 
   /** Without this, a message whose gossip was lost would wait for the one keeper that holds it to propose. */
   private resend(): void {
-    const { pool, evidence } = this.parts
+    const { pool, equivocations } = this.parts
     const waiting = [...pool.all()].filter((held) => pool.arrivalOf(held) <= this.resendUpTo)
     const [oldest = []] = splitBatches(waiting.slice(0, RESENT_MESSAGES))
     this.resendUpTo = pool.arrival
     this.context.wire.gossipMessages(oldest)
-    evidence.resend()
+    equivocations.resend()
   }
 }

@@ -28,7 +28,9 @@ export interface StoreKind {
 }
 
 interface OpenOptions {
+  /** Makes the store if the folder holds none. */
   readonly create?: boolean
+  /** @internal */
   readonly kind?: StoreKind
 }
 
@@ -37,7 +39,8 @@ const KEEPER_STORE: StoreKind = { format: STORE_FORMAT, holder: 'keeper' }
 export class LevelStorage implements Storage {
   private constructor(private readonly db: Database) {}
 
-  static async open(folder: string, { create = false, kind = KEEPER_STORE }: OpenOptions = {}): Promise<LevelStorage> {
+  static async open(folder: string, options: OpenOptions = {}): Promise<LevelStorage> {
+    const { create = false, kind = KEEPER_STORE } = options
     const tables = join(folder, 'level')
     await checkFormat(folder, kind, create)
     const db = new Level<string, Uint8Array>(tables, {

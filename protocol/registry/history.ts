@@ -24,7 +24,7 @@ export const LATEST = Number.POSITIVE_INFINITY
 export class History<T> {
   private readonly terms = new Map<string, Term<T | null>[]>()
 
-  /** Null ends the name's term. Returns the way to take the change back. */
+  /** @internal Null ends the name's term. Returns the way to take the change back. */
   set(name: string, value: T | null, since: Enactment): () => void {
     const terms = this.terms.get(name) ?? []
     this.terms.set(name, terms)

@@ -44,12 +44,13 @@ export class Registry {
   /** By principal. */
   readonly policies = new History<Value>()
   readonly stacks = new History<Hex>()
-  /** By `keeper/name`. */
+  /** @internal By `keeper/name`. */
   readonly holds = new History<{ from: number; to: number | null; reason: string }>()
-  /** The reason, by log index. */
+  /** @internal The reason, by log index. */
   readonly erasures = new History<string>()
+  /** @internal By signer and kind. */
   readonly equivocations = new History<{ signer: string; proof: Equivocation }>()
-  /** By keeper, the bytes of motions that it may still have sealed. Keepers hold proposals to it. */
+  /** @internal By keeper, the bytes of motions that it may still have sealed. Keepers hold proposals to it. */
   readonly allowance = new Allowance(MOTION_ALLOWANCE)
   private readonly motions = new History<true>()
   private readonly sealed: SealedChange[] = []
@@ -145,7 +146,7 @@ export class Registry {
     return change
   }
 
-  /** Refuses, with the reason, a registry message that would change nothing if it were sealed next, or must wait. */
+  /** @internal Refuses, with the reason, a registry message that would change nothing if it were sealed next, or must wait. */
   checkMotion(message: Message, next: { index: number; epoch: number; sealedAt: number }): void {
     checkKeys(motionIn(message))
     const refusal = this.attempt(next.index, { ...next, message }, { keep: false })

@@ -4,18 +4,13 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { exportLog } from '../../node/auditing/export.js'
 import { formatFounding } from '../../protocol/registry/founding.js'
-import { ROOT, scratchFolder } from '../support/command.js'
+import { scratchFolder } from '../support/command.js'
 import { A, B, Incident, MONITOR, rows } from '../support/incident.js'
-import { blocksOf } from '../support/shell.js'
+import { importProgram } from '../support/shell.js'
 
 test('a program verifies a log, audits it with a stack of its own, and replays the bundle', async () => {
   const folder = scratchFolder()
-  const [program] = blocksOf('docs/verdict.md', 'From a program', 'ts')
-  const source = program
-    .replaceAll('audita/auditor', join(ROOT, 'auditor-lite/index.ts'))
-    .replaceAll('audita/protocol', join(ROOT, 'protocol/index.ts'))
-  writeFileSync(join(folder, 'program.ts'), source)
-  const { stack, judge } = await import(join(folder, 'program.ts'))
+  const { stack, judge } = await importProgram('docs/verdict.md', 'From a program')
 
   const incident = new Incident({
     terms: { outcomes: { thawed: { kind: 'quality', predicate: 'report.payload.core_celsius > -12' } } },

@@ -4,7 +4,6 @@ import { checkStore } from '../../keeper/fsck/check-store.js'
 import { localPorts } from '../../keeper/local-ports.js'
 import { KEYS } from '../../keeper/store/keys.js'
 import { UnreachableError } from '../../protocol/errors.js'
-import { parseTilePath } from '../../protocol/tlog/tiles.js'
 import { differences, flipBit, startKeepers } from '../support/keepers.js'
 
 const net = await startKeepers()
@@ -16,7 +15,7 @@ await net.rest()
 const intact = net.hosts[0].disk.copy()
 const { size } = net.keeper().status()
 
-const peer = { name: 'peer', read: (path, slots) => net.keeper(1).tile(parseTilePath(path), slots) }
+const peer = net.keeper(1)
 const liar = {
   name: 'liar',
   read: async (path, slots) => (await peer.read(path, slots)).map((byte, i) => (i % 20 === 19 ? byte ^ 1 : byte)),

@@ -14,6 +14,19 @@ export function blocksOf(page: string, heading: string, language: string) {
   return [...section.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text as string)
 }
 
+/** The first TypeScript block under a heading, with the package's entry points leading to their source. */
+export function importProgram(page: string, heading: string) {
+  const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+  const sourceOf = (entry: string) => join(ROOT, exports[`./${entry}`].default.replace(/^.\/dist|\.js$/g, ''))
+  const [program = ''] = blocksOf(page, heading, 'ts')
+  const file = join(scratchFolder(), 'program.ts')
+  writeFileSync(
+    file,
+    program.replace(/'audita\/(\w+)'/g, (_, entry) => JSON.stringify(`${sourceOf(entry)}.ts`)),
+  )
+  return import(file)
+}
+
 export async function runShell(blocks: string[], cwd: string) {
   const bin = scratchFolder()
   const command = bundledCommand().map((word) => `'${word}'`)

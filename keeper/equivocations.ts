@@ -26,7 +26,7 @@ interface Unsealed {
   readonly kind: Equivocation['kind']
 }
 
-export class Evidence {
+export class Equivocations {
   /** By their keys in the store. A proof against several signers stands under each. */
   private readonly unsealed = new Map<string, Unsealed>()
   /** The motion in which this keeper last moved a proof. */

@@ -19,6 +19,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/browser/**', 'test/package/**'],
+    globalSetup: 'test/support/global-setup.ts',
     // Tests wait for conditions; this only ends one that would wait for ever.
     testTimeout: 600_000,
     hookTimeout: 600_000,

@@ -1,9 +1,7 @@
 // Stands between a client and one real keeper, to make that keeper slow, silent or dishonest.
-import { once } from 'node:events'
-import { createServer } from 'node:http'
 import { buffer } from 'node:stream/consumers'
-import { onTestFinished } from 'vitest'
 import type { LocalNetwork } from '../../node/keeper/local-network.js'
+import { serve } from './static-server.js'
 
 interface Call {
   path: string
@@ -14,7 +12,7 @@ interface Call {
 
 /** `meddle` gives the answer in the keeper's place, or undefined to let the call through. Gives `name=url`. */
 export async function proxyOf(net: LocalNetwork, keeper: string, meddle: (call: Call) => unknown) {
-  const server = createServer(async (request, response) => {
+  const { url } = await serve(async (request, response) => {
     try {
       const body = await buffer(request)
       const { method, url: path = '' } = request
@@ -28,11 +26,6 @@ export async function proxyOf(net: LocalNetwork, keeper: string, meddle: (call: 
     } catch {
       response.destroy()
     }
-  }).listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  onTestFinished(() => {
-    server.closeAllConnections()
-    server.close()
   })
-  return `${keeper}=http://127.0.0.1:${(server.address() as { port: number }).port}`
+  return `${keeper}=${url}`
 }

@@ -1,16 +1,13 @@
 import { readFileSync } from 'node:fs'
-import { beforeAll, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { gradeModel } from '../../../auditor-lite/causal/grade.js'
 import { disagreements } from '../../../simulations/models/compare.js'
 import { randomModel } from '../../../simulations/models/random-model.js'
 import { intervalOf, readingsOf } from '../../../simulations/oracle/every-intervention.js'
 
-let drawings
-beforeAll(() => {
-  drawings = Array.from({ length: 600 }, (_, seed) => {
-    const drawn = randomModel(seed)
-    return { seed, drawn, readings: readingsOf(drawn.model) }
-  })
+const drawings = Array.from({ length: 600 }, (_, seed) => {
+  const drawn = randomModel(seed)
+  return { seed, drawn, readings: readingsOf(drawn.model) }
 })
 
 test('the oracle imports nothing, and gives the published verdicts on the rock throwers', () => {

@@ -1,6 +1,7 @@
 import { replayText } from '../../auditor-lite/report/terminal/replay.js'
 import { verdictText } from '../../auditor-lite/report/terminal/verdict.js'
-import { type Comparison, compareWithLive, type Reproduction } from '../../auditor-lite/verdict/bundle/reproduce.js'
+import { type Comparison, compareWithLive } from '../../auditor-lite/verdict/bundle/live.js'
+import type { Reproduction } from '../../auditor-lite/verdict/bundle/reproduce.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import { EXIT, printResult } from '../cli/output.js'
 import type { StackOptions } from '../stacks/choose.js'

@@ -177,8 +177,9 @@ function checkKind(message: Message): Message {
       "a command must cite what it acts on; a first command cites its author's mandate",
     )
   }
-  if (kind === 'receipt' && (cites.length === 0 || effect)) {
-    throw malformed('a receipt', 'the acknowledgement of at least one message, with no effect')
+  if (kind === 'receipt' && (cites.length === 0 || effect || payloadHash !== null)) {
+    // No duty and no cause looks inside a receipt, so an order must not travel in one.
+    throw malformed('a receipt', 'the acknowledgement of at least one message, with no effect or payload')
   }
   const isBare = cites.length === 0 && to.length === 0 && payloadHash === null
   if (kind === 'heartbeat' && (!isBare || effect)) throw malformed('a heartbeat', 'empty')

@@ -60,6 +60,7 @@ test('a message with no signature is refused as unsigned', () => {
 test.each([
   [{ kind: 'command' }, 'a command must cite'],
   [{ kind: 'receipt' }, 'at least one message'],
+  [{ kind: 'receipt', cites: command.cites, payload: 'speed up' }, 'no effect or payload'],
   [{ kind: 'heartbeat', payload: 1 }, 'a heartbeat must be empty'],
   [{ ...command, needs: 4 }, 'from 1 to 3'],
   [{ ...command, needs: 0 }, 'from 1 to 3'],

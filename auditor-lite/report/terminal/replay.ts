@@ -1,6 +1,7 @@
 // What `audita replay` prints below the verdict.
 
-import type { Comparison, Overlooked, Reproduction } from '../../verdict/bundle/reproduce.js'
+import type { Comparison, Overlooked } from '../../verdict/bundle/live.js'
+import type { Reproduction } from '../../verdict/bundle/reproduce.js'
 import { formatTime } from '../../verdict/standard/fields.js'
 import { terminalText } from '../terminal-text.js'
 import { shortId } from '../words.js'

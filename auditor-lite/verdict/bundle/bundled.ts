@@ -67,8 +67,8 @@ export async function auditAndBundle(
 }
 
 /** The verdict holds the case, the standard, the stack's digest and the receipts. The record adds their proofs. */
-export function bundleOf({ record, verdict }: SourcedAudit): Promise<Uint8Array> {
-  return packBundle(record, JSON.parse(JSON.stringify({ verdict })))
+export function bundleOf(audited: SourcedAudit): Promise<Uint8Array> {
+  return packBundle(audited.record, JSON.parse(JSON.stringify({ verdict: audited.verdict })))
 }
 
 /** An early checkpoint may cut off a halt, or the heartbeat that proves there was none. */

@@ -81,10 +81,10 @@ export function readStandard(text: string, file: string): Standard {
 }
 
 /** Names that match no member. A misspelt one binds nobody, but one that a bridge speaks for is not enrolled either. */
-export function strangersIn({ duties }: Standard, { members }: Registry, lineOf: CheckedStandard['lineOf']): Mistake[] {
+export function strangersIn(standard: Standard, { members }: Registry, lineOf: CheckedStandard['lineOf']): Mistake[] {
   const isStranger = (pattern: string): boolean =>
     pattern !== '*' && !members.names().some((name) => isNamedBy([pattern], name))
-  return duties.flatMap((duty, i) =>
+  return standard.duties.flatMap((duty, i) =>
     (['binds', 'from'] as const).flatMap((field) =>
       duty[field].filter(isStranger).map((pattern) => ({
         line: lineOf(['duties', i, field]),

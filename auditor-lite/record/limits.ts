@@ -21,9 +21,9 @@ export const RECORD_LIMITS = {
   bundleContentsDepth: 128,
   /** How many times its own size a bundle may unpack to, so that a small file cannot take much memory. */
   bundleExpansion: 32,
-  /** Each record is kept in memory. A true one holds a hash or goes with one that does, so it cannot pack smaller. */
-  bundleRecords: 4_000_000,
-  bundleBytesPerRecord: 4,
+  /** Each of a bundle's blocks is kept in memory. A true one holds a hash or goes with one that does, so it cannot pack smaller. */
+  bundleBlocks: 4_000_000,
+  bundleBytesPerBlock: 4,
   bundleBranches: 15,
   /** Ways to combine the copies' differing versions of a tree's unfinished tiles. */
   edgeCombinations: 256,

@@ -71,15 +71,15 @@ export class OpenRecord implements SealedRecord {
     const { first, last, entries } = await this.epochs.window(from, to)
     // A rival's epochs keep other times, so what it holds also counts by the time that it claims.
     const isInside = (time: number): boolean => time >= Math.min(from, first.time) && time <= Math.max(to, last.time)
-    const foreign = this.fork.foreign.filter(({ time, sealedAt }) => isInside(time) || isInside(sealedAt))
-    return { first, last, entries: await this.see([...entries, ...foreign]) }
+    const rivalOnly = this.fork.rivalOnly.filter(({ time, sealedAt }) => isInside(time) || isInside(sealedAt))
+    return { first, last, entries: await this.see([...entries, ...rivalOnly]) }
   }
 
   async entries(indexes: readonly number[]): Promise<SealedEntry[]> {
     const entries: SealedEntry[] = []
     for (const index of indexes) {
       const entry =
-        this.seen.get(index) ?? this.fork.foreign[index - this.checkpoint.size] ?? (await this.epochs.entry(index))
+        this.seen.get(index) ?? this.fork.rivalOnly[index - this.checkpoint.size] ?? (await this.epochs.entry(index))
       if (entry) entries.push(entry)
     }
     return this.see(entries)

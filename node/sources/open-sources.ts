@@ -1,9 +1,10 @@
 // Turns what a user names on the command line into sources.
 import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
+import { checkNetwork } from '../../auditor-lite/record/bundle/bundle.js'
 import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { InputError } from '../../protocol/errors.js'
-import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
+import type { Network } from '../../protocol/registry/founding.js'
 import type { Key } from '../files/key-file.js'
 import { fileError } from '../files/text.js'
 import { readBundleFile } from './bundle-file.js'
@@ -46,10 +47,7 @@ async function openSource(
   })
   if (stats.isDirectory()) return [folderSource(await logFolderIn(place))]
   const bundle = await readBundleFile(place)
-  if (bundle.network.id !== network.id) {
-    const fingerprints = `${fingerprintOf(bundle.network)}, and the founding file's ${fingerprintOf(network)}`
-    throw new InputError('wrong-network', `${place} is of another network: its fingerprint is ${fingerprints}`)
-  }
+  checkNetwork(bundle, network, place)
   return bundle.sources
 }
 

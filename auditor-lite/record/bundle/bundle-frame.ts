@@ -1,8 +1,8 @@
 // The outside of a bundle:
 //
-//   "audita-bundle/1\n"   0 (stored) or 1 (zlib)   records   SHA-256 of all before
+//   "audita-bundle/1\n"   0 (stored) or 1 (zlib)   blocks   SHA-256 of all before
 //
-// Each record is a 32-bit length and a CBOR array. They are read one at a time, so that no count in the file
+// Each block is a 32-bit length and a CBOR array. They are read one at a time, so that no count in the file
 // decides how much memory is taken. The hash only tells damage from fraud: what a bundle proves, its seal proves.
 import { sha256 } from '../../../protocol/crypto/hash.js'
 import { equalBytes, joinBytes, toUtf8, viewOf } from '../../../protocol/encoding/bytes.js'
@@ -18,17 +18,17 @@ export function isBundle(bytes: Uint8Array): boolean {
   return equalBytes(bytes.subarray(0, FAMILY.length), MAGIC.subarray(0, FAMILY.length))
 }
 
-export async function frame(records: readonly Uint8Array[]): Promise<Uint8Array> {
-  const plain = joinBytes(records.flatMap((record) => [lengthOf(record), record]))
+export async function frame(blocks: readonly Uint8Array[]): Promise<Uint8Array> {
+  const plain = joinBytes(blocks.flatMap((block) => [lengthOf(block), block]))
   if (plain.length + MAGIC.length + 1 + HASH_BYTES > RECORD_LIMITS.bundleBytes) {
     throw new InputError('too-large', `the bundle would pass the limit of ${RECORD_LIMITS.bundleBytes} bytes`)
   }
-  if (records.length > RECORD_LIMITS.bundleRecords) {
-    throw new InputError('too-large', `the bundle would pass the limit of ${RECORD_LIMITS.bundleRecords} records`)
+  if (blocks.length > RECORD_LIMITS.bundleBlocks) {
+    throw new InputError('too-large', `the bundle would pass the limit of ${RECORD_LIMITS.bundleBlocks} blocks`)
   }
   const deflated = await through(new CompressionStream('deflate'), plain, plain.length)
   const isAllowed =
-    deflated !== undefined && plain.length <= unpackedLimit(deflated) && records.length <= recordLimit(deflated)
+    deflated !== undefined && plain.length <= unpackedLimit(deflated) && blocks.length <= blockLimit(deflated)
   const content = joinBytes([MAGIC, Uint8Array.of(isAllowed ? DEFLATED : STORED), isAllowed ? deflated : plain])
   return joinBytes([content, sha256(content)])
 }
@@ -45,24 +45,23 @@ export async function unframe(bytes: Uint8Array, name: string): Promise<Iterable
   const [form, packed] = [content[MAGIC.length], content.subarray(MAGIC.length + 1)]
   const plain = form === DEFLATED && (await through(new DecompressionStream('deflate'), packed, unpackedLimit(packed)))
   if (form !== STORED && !plain) throw new InputError('malformed', `${name} does not unpack within the limits`)
-  return recordsIn(plain || packed, recordLimit(packed))
+  return blocksIn(plain || packed, blockLimit(packed))
 }
 
-function* recordsIn(bytes: Uint8Array, limit: number): Generator<Uint8Array> {
+function* blocksIn(bytes: Uint8Array, limit: number): Generator<Uint8Array> {
   const view = viewOf(bytes)
   for (let offset = 0, count = 0; offset < bytes.length; count++) {
-    if (count >= limit)
-      throw new InputError('too-large', `it holds more records than the ${limit} that its size allows`)
+    if (count >= limit) throw new InputError('too-large', `it holds more blocks than the ${limit} that its size allows`)
     const end = offset + 4 + (offset + 4 <= bytes.length ? view.getUint32(offset) : 0)
-    if (end > bytes.length) throw new InputError('malformed', 'its last record is cut short')
+    if (end > bytes.length) throw new InputError('malformed', 'its last block is cut short')
     yield bytes.subarray(offset + 4, end)
     offset = end
   }
 }
 
-function lengthOf(record: Uint8Array): Uint8Array {
+function lengthOf(block: Uint8Array): Uint8Array {
   const length = new Uint8Array(4)
-  viewOf(length).setUint32(0, record.length)
+  viewOf(length).setUint32(0, block.length)
   return length
 }
 
@@ -70,8 +69,8 @@ function unpackedLimit(packed: Uint8Array): number {
   return Math.min(RECORD_LIMITS.bundleBytes, packed.length * RECORD_LIMITS.bundleExpansion)
 }
 
-function recordLimit(packed: Uint8Array): number {
-  return Math.min(RECORD_LIMITS.bundleRecords, Math.ceil(packed.length / RECORD_LIMITS.bundleBytesPerRecord))
+function blockLimit(packed: Uint8Array): number {
+  return Math.min(RECORD_LIMITS.bundleBlocks, Math.ceil(packed.length / RECORD_LIMITS.bundleBytesPerBlock))
 }
 
 /** Nothing, if the stream fails or gives more than `maxBytes`. */

@@ -8,7 +8,7 @@ import type { OpenRecord } from '../open-record.js'
 import type { Loaded } from '../partition/branch-reader.js'
 import type { EquivocationFinding } from '../sealed-record.js'
 import type { SealedBranch } from '../tree/pull.js'
-import { RECORD_KINDS, readContents } from './bundle.js'
+import { BLOCK_KINDS, readContents } from './bundle.js'
 import { frame } from './bundle-frame.js'
 
 export interface BundleParts {
@@ -38,11 +38,11 @@ export async function packParts(
   const sizes = branches.map(({ seal }) => seal.size)
   const [own = [], ...rivals] = await Promise.all(branches.map((each) => excerptOf(each, sizes)))
   return frame([
-    recordOf('founding', foundingOf(branches[0].branch.network)),
+    blockOf('founding', foundingOf(branches[0].branch.network)),
     json,
     ...own,
     ...items.toSorted((a, b) => a.entry.index - b.entry.index).map(itemOf),
-    ...equivocations.map(({ proof }) => recordOf('equivocation', fromBase64(proof, 'the proof'))),
+    ...equivocations.map(({ proof }) => blockOf('equivocation', fromBase64(proof, 'the proof'))),
     ...rivals.flat(),
   ])
 }
@@ -53,16 +53,16 @@ async function excerptOf({ branch, seal }: SealedBranch, sizes: readonly number[
   const leaves = [...branch.used].sort(([a], [b]) => a - b)
   const proof = await branch.tree.proof(multiproofRanges(branch.used.keys(), seal.size))
   return [
-    recordOf('seal', formatNote(seal)),
-    ...leaves.map(([index, leaf]) => recordOf('leaf', index, leaf)),
-    ...proof.map((hash) => recordOf('hash', hash)),
+    blockOf('seal', formatNote(seal)),
+    ...leaves.map(([index, leaf]) => blockOf('leaf', index, leaf)),
+    ...proof.map((hash) => blockOf('hash', hash)),
   ]
 }
 
 function itemOf({ entry, body, payload, payloadKey }: Loaded): Uint8Array {
-  return recordOf('item', entry.index, body ?? null, payload ?? null, payloadKey ?? null)
+  return blockOf('item', entry.index, body ?? null, payload ?? null, payloadKey ?? null)
 }
 
-function recordOf(kind: (typeof RECORD_KINDS)[number], ...fields: unknown[]): Uint8Array {
-  return encodeCbor([RECORD_KINDS.indexOf(kind), ...fields])
+function blockOf(kind: (typeof BLOCK_KINDS)[number], ...fields: unknown[]): Uint8Array {
+  return encodeCbor([BLOCK_KINDS.indexOf(kind), ...fields])
 }

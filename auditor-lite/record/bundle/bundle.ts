@@ -1,7 +1,7 @@
-// A bundle's records, in this order. Those from `seal` to `item` come again for each branch of a fork.
+// A bundle's blocks, in this order. Those from `seal` to `item` come again for each branch of a fork.
 //
 //   [0, the founding file]             founding
-//   the next record is JSON            contents: the case, standard, verdict and receipts
+//   the next block is JSON            contents: the case, standard, verdict and receipts
 //   [1, checkpoint]                    seal
 //   [2, index, leaf]                   leaf, by rising index
 //   [3, hash]                          hash: the leaves' multiproof, in order
@@ -15,7 +15,7 @@ import { readBytes, readInteger, readList, readText, readTuple, readWord } from 
 import type { Value } from '../../../protocol/encoding/value.js'
 import { AuditaError, InputError } from '../../../protocol/errors.js'
 import { LIMITS } from '../../../protocol/limits.js'
-import { type Network, readFounding } from '../../../protocol/registry/founding.js'
+import { fingerprintOf, type Network, readFounding } from '../../../protocol/registry/founding.js'
 import type { Hash } from '../../../protocol/tlog/merkle.js'
 import { encodePack } from '../../../protocol/tlog/pack.js'
 import { parseTilePath, TILE_WIDTH } from '../../../protocol/tlog/tiles.js'
@@ -23,9 +23,9 @@ import type { LogSource } from '../copies/source.js'
 import { RECORD_LIMITS } from '../limits.js'
 import { unframe } from './bundle-frame.js'
 
-export const RECORD_KINDS = ['founding', 'seal', 'leaf', 'hash', 'item', 'equivocation'] as const
+export const BLOCK_KINDS = ['founding', 'seal', 'leaf', 'hash', 'item', 'equivocation'] as const
 const FIELDS = { founding: 2, seal: 2, leaf: 3, hash: 2, item: 5, equivocation: 2 } as const
-const MAX_RECORD_BYTES = LIMITS.payloadBytes + LIMITS.messageBytes + 1024
+const MAX_BLOCK_BYTES = LIMITS.payloadBytes + LIMITS.messageBytes + 1024
 
 export interface Bundle {
   /** The bundle's own claim. Compare its id with that of a founding file that you trust. */
@@ -38,35 +38,41 @@ export interface Bundle {
 
 /** Checks the form. The evidence is checked as it is read, like that of any other source. */
 export async function openBundle(bytes: Uint8Array, name: string): Promise<Bundle> {
-  const records = await unframe(bytes, name)
-  const bundle = attempt(() => readRecords(records[Symbol.iterator](), name))
+  const blocks = await unframe(bytes, name)
+  const bundle = attempt(() => readBlocks(blocks[Symbol.iterator](), name))
   if (bundle instanceof AuditaError) throw new InputError(bundle.code, `${name}: ${bundle.message}`)
   return bundle
 }
 
-function readRecords(records: Iterator<Uint8Array>, name: string): Bundle {
-  const next = (): Uint8Array => records.next().value ?? new Uint8Array()
-  const network = readFounding(readRecord(next()).fields[1], 'its founding file')
+/** @param network from a founding file that the reader trusts */
+export function checkNetwork(bundle: Bundle, network: Network, name: string): void {
+  if (bundle.network.id === network.id) return
+  const fingerprints = `${fingerprintOf(bundle.network)}, and the founding file's is ${fingerprintOf(network)}`
+  throw new InputError('wrong-network', `${name} is of another network: its fingerprint is ${fingerprints}`)
+}
+
+function readBlocks(blocks: Iterator<Uint8Array>, name: string): Bundle {
+  const next = (): Uint8Array => blocks.next().value ?? new Uint8Array()
+  const network = readFounding(readBlock(next()).fields[1], 'its founding file')
   const contents = readContents(next())
   const sources: BundleSource[] = []
-  for (let record = records.next(); !record.done; record = records.next()) {
-    const { kind, fields } = readRecord(record.value)
+  for (let block = blocks.next(); !block.done; block = blocks.next()) {
+    const { kind, fields } = readBlock(block.value)
     if (kind === 'seal' && sources.length < RECORD_LIMITS.bundleBranches) {
       const label = sources.length === 0 ? name : `${name} (branch ${sources.length + 1})`
       sources.push(new BundleSource(label, toUtf8(readText(fields[1], 'a checkpoint'))))
-    } else if (!sources.at(-1)?.take(kind, fields))
-      throw new InputError('malformed', `a ${kind} record is out of place`)
+    } else if (!sources.at(-1)?.take(kind, fields)) throw new InputError('malformed', `a ${kind} block is out of place`)
   }
   if (sources.length === 0) throw new InputError('malformed', 'it holds no seal')
   return { network, contents, sources }
 }
 
-type RecordKind = (typeof RECORD_KINDS)[number]
+type BlockKind = (typeof BLOCK_KINDS)[number]
 
-function readRecord(bytes: Uint8Array): { kind: RecordKind; fields: unknown[] } {
-  const fields = readList(decodeCbor(bytes, 'a record', MAX_RECORD_BYTES), "a record's fields", 5)
-  const kind = readWord(fields[0], "a record's kind", RECORD_KINDS)
-  return { kind, fields: readTuple(fields, `a ${kind} record`, FIELDS[kind]) }
+function readBlock(bytes: Uint8Array): { kind: BlockKind; fields: unknown[] } {
+  const fields = readList(decodeCbor(bytes, 'a block', MAX_BLOCK_BYTES), "a block's fields", 5)
+  const kind = readWord(fields[0], "a block's kind", BLOCK_KINDS)
+  return { kind, fields: readTuple(fields, `a ${kind} block`, FIELDS[kind]) }
 }
 
 export function readContents(bytes: Uint8Array): Value {
@@ -114,8 +120,8 @@ class BundleSource implements LogSource {
     private readonly checkpoint: Uint8Array,
   ) {}
 
-  /** Returns whether the record belongs here. */
-  take(kind: RecordKind, [, first, ...rest]: unknown[]): boolean {
+  /** Returns whether the block belongs here. */
+  take(kind: BlockKind, [, first, ...rest]: unknown[]): boolean {
     const { leaves, proof, asked, payloadKeys } = this.excerpt
     if (kind === 'hash') proof.push(readBytes(first, 'a hash', 32))
     else if (kind === 'equivocation') this.proofs.push(readBytes(first, 'an equivocation proof'))

@@ -3,7 +3,7 @@
 //   { "format": "audita-equivocation/1", "network": "<id>", "proof": "<base64>", "registry": "<base64>" or null }
 import { z } from 'zod'
 import { checkEquivocation, decodeEquivocation, type Equivocation } from '../../../protocol/agreement/equivocation.js'
-import { attemptAsync } from '../../../protocol/attempt.js'
+import { attempt, attemptAsync } from '../../../protocol/attempt.js'
 import { fromBase64, toBase64 } from '../../../protocol/encoding/bytes.js'
 import { readSchema } from '../../../protocol/encoding/schema.js'
 import { AuditaError, InputError } from '../../../protocol/errors.js'
@@ -27,7 +27,7 @@ export async function formatEquivocationFile(
   sealed: SealedBranch,
 ): Promise<string> {
   const { network } = sealed.branch
-  const byFounding = await attemptAsync(() =>
+  const byFounding = attempt(() =>
     checkEquivocation(decodeEquivocation(fromBase64(proof, 'the proof')), new Registry(network)),
   )
   const isEnough = !(byFounding instanceof AuditaError) && byFounding.length === signers.length

@@ -16,7 +16,7 @@ export interface Fork {
   /** Indexes of the entries and registry changes of the branch that is read which some rival lacks. */
   readonly unshared: ReadonlySet<number>
   /** Entries that only rivals hold. They have no place in this branch, so they are numbered on from its end. */
-  readonly foreign: readonly SealedEntry[]
+  readonly rivalOnly: readonly SealedEntry[]
 }
 
 export const FORKED = 'a quorum has forked the log, and not every branch holds it'
@@ -29,7 +29,7 @@ export function forkedItem(entry: SealedEntry): MissingItem {
 export async function readFork(branch: Branch, size: number, rivals: readonly Branch[]): Promise<Fork> {
   let common = size
   const unshared = new Set<number>()
-  const foreign = new Map<Hex, SealedEntry>()
+  const rivalOnly = new Map<Hex, SealedEntry>()
   for (const rival of rivals) {
     const start = await commonEpochs(branch, rival, size)
     if (start === size) continue
@@ -39,17 +39,22 @@ export async function readFork(branch: Branch, size: number, rivals: readonly Br
     const idAt = new Map([...theirs].map(([id, index]) => [index, id]))
     const placeOf = (index: number): number[] => {
       const id = idAt.get(index)
-      const place = id === undefined ? index : (ours.get(id) ?? foreign.get(id)?.index)
+      const place = id === undefined ? index : (ours.get(id) ?? rivalOnly.get(id)?.index)
       return place === undefined ? [] : [place]
     }
     const epochs = await Epochs.of(rival)
     for (const entry of await epochs.between(start, epochs.head.index)) {
-      if (ours.has(entry.id) || foreign.has(entry.id)) continue
+      if (ours.has(entry.id) || rivalOnly.has(entry.id)) continue
       const cites = entry.cites.flatMap(placeOf)
-      foreign.set(entry.id, { ...entry, index: size + foreign.size, cites, needs: Math.min(entry.needs, cites.length) })
+      rivalOnly.set(entry.id, {
+        ...entry,
+        index: size + rivalOnly.size,
+        cites,
+        needs: Math.min(entry.needs, cites.length),
+      })
     }
   }
-  return { common, unshared, foreign: [...foreign.values()] }
+  return { common, unshared, rivalOnly: [...rivalOnly.values()] }
 }
 
 async function commonEpochs(branch: Branch, rival: Branch, size: number): Promise<number> {

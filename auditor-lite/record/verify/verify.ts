@@ -128,7 +128,7 @@ export function isIntact(findings: RecordFindings & { readonly unlisted?: number
 
 async function tallyOf(
   tiles: AsyncIterable<{ readonly contents: readonly Content[] }>,
-  { unshared, foreign }: Fork,
+  { unshared, rivalOnly }: Fork,
   findings: Findings,
   onProgress: (index: number) => void,
 ): Promise<Tally> {
@@ -141,7 +141,7 @@ async function tallyOf(
     const last = contents.at(-1)
     if (last) onProgress(last.entry.index)
   }
-  for (const entry of foreign) tally.addForked(entry)
+  for (const entry of rivalOnly) tally.addForked(entry)
   return tally
 }
 

@@ -2,9 +2,9 @@
 import { z } from 'zod'
 import { readSchema } from '../../../protocol/encoding/schema.js'
 import { InputError } from '../../../protocol/errors.js'
-import { fingerprintOf, type Network } from '../../../protocol/registry/founding.js'
+import type { Network } from '../../../protocol/registry/founding.js'
 import { type Audit, auditWithEvidence } from '../../audit.js'
-import type { Bundle } from '../../record/bundle/bundle.js'
+import { type Bundle, checkNetwork } from '../../record/bundle/bundle.js'
 import { openRecord } from '../../record/open-record.js'
 import { checkTrials, receiptsSchema, trialsSchema } from '../../replay/cause/check-trials.js'
 import type { ReplayStack } from '../../replay/stack/stack.js'
@@ -53,10 +53,7 @@ export async function replayBundle(
   stack: ReplayStack | null,
   name = 'the bundle',
 ): Promise<Reproduction> {
-  if (bundle.network.id !== network.id) {
-    const fingerprints = `${fingerprintOf(bundle.network)}, and the founding file's is ${fingerprintOf(network)}`
-    throw new InputError('wrong-network', `${name} is of another network: its fingerprint is ${fingerprints}`)
-  }
+  checkNetwork(bundle, network, name)
   const claim = claimOf(bundle, name)
   const standard =
     claim.standard?.registered === null ? readStandard(claim.standard.text, `${name}: its standard`) : undefined

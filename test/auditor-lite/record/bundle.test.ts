@@ -45,14 +45,14 @@ test('a change of any one byte, or a cut at any length, is refused', async () =>
 })
 
 test('a byte changed under a mended checksum never gives a different clean verdict', async () => {
-  const records = [...(await unframe(bundle, 'bundle'))]
+  const blocks = [...(await unframe(bundle, 'bundle'))]
   const property = fc.asyncProperty(
     fc.noBias(fc.nat()),
     fc.noBias(fc.nat()),
     fc.integer({ min: 1, max: 255 }),
     async (pick, at, mask) => {
-      const changed = records.map((record, i) =>
-        i === pick % records.length ? flipped(record, at % record.length, mask) : record,
+      const changed = blocks.map((block, i) =>
+        i === pick % blocks.length ? flipped(block, at % block.length, mask) : block,
       )
       const outcome = await replay(await frame(changed)).catch((error) => error)
       if (outcome instanceof Error) expect(outcome).toBeInstanceOf(AuditaError)
@@ -62,21 +62,21 @@ test('a byte changed under a mended checksum never gives a different clean verdi
   await fc.assert(property, { seed: 2, numRuns: 150 })
 })
 
-test('records dropped, repeated or out of order crash nothing', async () => {
-  const records = [...(await unframe(bundle, 'bundle'))]
-  const place = fc.noBias(fc.nat(records.length - 1))
+test('blocks dropped, repeated or out of order crash nothing', async () => {
+  const blocks = [...(await unframe(bundle, 'bundle'))]
+  const place = fc.noBias(fc.nat(blocks.length - 1))
   const property = fc.asyncProperty(
     place,
     fc.nat(2),
     fc.array(
       fc.oneof(
-        place.map((i) => records[i]),
+        place.map((i) => blocks[i]),
         fc.uint8Array(),
       ),
       { maxLength: 2 },
     ),
     async (at, cut, added) => {
-      const outcome = await replay(await frame(records.toSpliced(at, cut, ...added))).catch((error) => error)
+      const outcome = await replay(await frame(blocks.toSpliced(at, cut, ...added))).catch((error) => error)
       if (outcome instanceof Error) expect(outcome).toBeInstanceOf(AuditaError)
       else if (outcome.reproduced) expect(outcome.verdict.digest).toBe(verdict.digest)
     },
@@ -93,14 +93,14 @@ test('a small file that unpacks to a large one is refused, while a true bundle t
   )
 })
 
-test('a small file of very many records is refused', async () => {
-  const records = [...(await unframe(bundle, 'bundle'))]
+test('a small file of very many blocks is refused', async () => {
+  const blocks = [...(await unframe(bundle, 'bundle'))]
   // The noise keeps the whole within the limit on unpacking.
   const noise = Array.from({ length: 1_000 }, (_, i) => encodeCbor([3, sha256(Buffer.from(String(i)))]))
-  const all = [...records, ...noise, ...Array(100_000).fill(encodeCbor([5, new Uint8Array()]))]
+  const all = [...blocks, ...noise, ...Array(100_000).fill(encodeCbor([5, new Uint8Array()]))]
   const plain = Buffer.concat(all.flatMap((each) => [Buffer.from(Uint32Array.of(each.length).buffer).reverse(), each]))
   const content = Buffer.concat([Buffer.from('audita-bundle/1\n\x01'), deflateSync(plain)])
-  await expect(openBundle(Buffer.concat([content, sha256(content)]), 'crowd')).rejects.toThrow(/more records/)
+  await expect(openBundle(Buffer.concat([content, sha256(content)]), 'crowd')).rejects.toThrow(/more blocks/)
   expect((await openBundle(await frame(all), 'stored')).sources).toHaveLength(1)
 })
 

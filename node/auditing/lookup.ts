@@ -2,7 +2,7 @@
 import { Epochs } from '../../auditor-lite/record/epochs/epochs.js'
 import { type EntryFilter, findEntries, findId, findIdPrefix } from '../../auditor-lite/record/epochs/search.js'
 import { Findings } from '../../auditor-lite/record/findings.js'
-import { BranchReader, type Loaded } from '../../auditor-lite/record/partition/branch-reader.js'
+import { BranchReader } from '../../auditor-lite/record/partition/branch-reader.js'
 import type { SealedEntry } from '../../auditor-lite/record/sealed-record.js'
 import type { Branch } from '../../auditor-lite/record/tree/branch.js'
 import { verifyInThread } from '../../protocol/crypto/signature.js'
@@ -15,7 +15,8 @@ import type { SealedChange } from '../../protocol/registry/registry.js'
 export interface MessageView extends Omit<SealedEntry, 'type' | 'cites' | 'kind'> {
   readonly kind: SealedEntry['kind'] | 'registry'
   readonly cites: readonly { readonly index: number; readonly id: Hex | null }[]
-  readonly state: 'certified' | 'missing'
+  /** `not-carried`: only bundles were asked, and their audits had no need of more than the entry. */
+  readonly state: 'certified' | 'missing' | 'not-carried'
   /** Why it is missing, or why a registry change changed nothing. */
   readonly reason: string | null
   readonly effect: Effect | null
@@ -67,7 +68,7 @@ export async function lookUp(branch: Branch, search: Search): Promise<Found> {
     if (entry) entries.set(index, entry)
   }
   // Loaded together, they cost one request for each tile.
-  await items.load([...entries.values()])
+  await items.load([...entries.values()].filter(({ index }) => isCarried(branch, index)))
   const messages: MessageView[] = []
   for (const index of shown) {
     const entry = entries.get(index)
@@ -76,13 +77,30 @@ export async function lookUp(branch: Branch, search: Search): Promise<Found> {
   return { messages, before: indexes.length > shown.length ? (shown.at(-1) as number) : null }
 }
 
+/** A bundle that lacks a message which its audit never read is no sign that anything was deleted. */
+function isCarried({ tree }: Branch, index: number): boolean {
+  return tree.copies.all.some(({ source: { excerpt } }) => !excerpt || excerpt.asked.includes(index))
+}
+
 async function entryView(items: BranchReader, entry: SealedEntry): Promise<MessageView> {
-  const { item, message } = (await items.load([entry]))[0] as Loaded
+  const { tree } = items.branch
+  const isWhole = tree.copies.all.some(({ source }) => !source.excerpt)
+  const cites = await Promise.all(
+    entry.cites.map(async (index) => ({
+      index,
+      id: isWhole || tree.excerpted.has(index) ? await items.idAt(index) : null,
+    })),
+  )
   const { type: _type, ...fields } = entry
-  const cites = await Promise.all(entry.cites.map(async (index) => ({ index, id: await items.idAt(index) })))
-  const content =
-    item.state === 'certified' ? { reason: null, payload: item.payload } : { reason: item.reason, payload: null }
-  return { ...fields, cites, state: item.state, effect: message?.effect ?? null, ...content }
+  const { item, message } = items.loaded.get(entry.index) ?? {}
+  return {
+    ...fields,
+    cites,
+    state: item?.state ?? 'not-carried',
+    reason: item?.state === 'missing' ? item.reason : null,
+    effect: message?.effect ?? null,
+    payload: item?.state === 'certified' ? item.payload : null,
+  }
 }
 
 function changeView({ branch }: BranchReader, index: number): MessageView {

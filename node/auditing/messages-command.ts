@@ -70,6 +70,7 @@ function messageLines(message: MessageView, isWhole: boolean): string[] {
     cited.length > 0 && `cites    ${listed(cited, most)}`,
     effect && `effect   ${effect.actuator} ${spell(effect.state)}`,
     payload !== null && `payload  ${spell(payload)}`,
+    message.state === 'not-carried' && 'The bundle holds only its entry.',
     reason && `${message.state === 'missing' ? 'missing' : 'refused'}  ${reason}`,
   ]
   return [

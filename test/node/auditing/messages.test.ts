@@ -55,11 +55,12 @@ test('it says why a content is not shown, and text from the record cannot drive 
   expect(stdout).toContain('"a\\u202eb\\u009b"')
 })
 
-test('a bundle shows the message that its verdict names', async () => {
+test('a bundle shows the message that its verdict names, and calls nothing missing that its audit did not read', async () => {
   const audited = await auditNamed('redundancy')
   const [bundle, ...network] = leaveBundle(scratchFolder(), audited)
   const { report } = audited.verdict.harm
   const { json } = await run('messages', report.slice(0, 8), ...network, '--from', bundle, '--json')
   expect(json.messages).toMatchObject([{ id: report, state: 'certified', effect: { actuator: 'floor' } }])
-  expect((await run('messages', ...network, '--from', bundle)).stdout).toContain(report.slice(0, 8))
+  const { messages } = (await run('messages', ...network, '--from', bundle, '--all', '--json')).json
+  expect(new Set(messages.map(({ state }) => state))).toEqual(new Set(['certified', 'not-carried']))
 })

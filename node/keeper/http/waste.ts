@@ -48,8 +48,10 @@ export class Waste {
 
 function wasteIn(batch: readonly Submission[], results: readonly Outcome[]): number {
   // A full keeper is not the sender's fault, and neither are the refusals of what cites a message that found no room.
-  if (results.some(isForLackOfRoom)) return 0
+  const isFull = results.some(isForLackOfRoom)
+  const isWasted = (result: Outcome | undefined): boolean =>
+    result?.status === 'refused' && !isForLackOfRoom(result) && !(isFull && result.code === 'unknown-citation')
   const costOf = ({ body, payload }: Submission): number =>
     WASTE_LIMITS.messageBytes + body.length + Math.ceil((payload?.length ?? 0) / WASTE_LIMITS.payloadDiscount)
-  return batch.reduce((sum, each, i) => (results[i]?.status === 'refused' ? sum + costOf(each) : sum), 0)
+  return batch.reduce((sum, each, i) => (isWasted(results[i]) ? sum + costOf(each) : sum), 0)
 }

@@ -50,6 +50,11 @@ describe('the limit on refused submissions', () => {
     expect(await sendMany(20, { address: 'a' }, full)).not.toContain(429)
   })
 
+  it('counts forgeries that come with a message for which there was no room', async () => {
+    const padded = (i) => refused(i === 0 ? 'quota' : 'bad-signature')
+    expect(await door().sendMany(6, { address: 'a' }, padded)).toContain(429)
+  })
+
   it('bounds many addresses together, and still hears a member', async () => {
     const { send } = door()
     for (let i = 0; i < 16; i++) await send({ address: `${i}` }, forged)

@@ -1,14 +1,14 @@
 // Plays a scenario onto running keepers: each principal has its own key and its own client, and speaks in real time.
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Hex } from '../../protocol/encoding/bytes.js'
-import { UnreachableError } from '../../protocol/errors.js'
 import type { Draft } from '../../protocol/record/stream.js'
 import type { Change } from '../../protocol/registry/motion.js'
 import type { Cast } from '../../simulations/cast.js'
 import { Client } from '../client/client.js'
+import type { Outgoing } from '../client/sending/outgoing.js'
 import type { LocalNetwork } from '../keeper/local-network.js'
+import { waitUntil } from '../poll.js'
 
-const POLL_MS = 50
 const PATIENCE_MS = 120_000
 
 export interface CastEvents {
@@ -50,7 +50,7 @@ export class LiveCast implements Cast {
 
   async send(principal: string, draft: Draft, time: number): Promise<Hex> {
     if (time > Date.now()) await sleep(time - Date.now())
-    const { id, accepted } = this.player(principal).client.send({ ...draft, time })
+    const { id, accepted } = this.player(principal).client.send({ ...(draft as Outgoing), time })
     // Whoever cites this message next would have had it from a keeper.
     await accepted
     await this.events.sent(++this.sent)
@@ -60,7 +60,7 @@ export class LiveCast implements Cast {
   async settle(time: number): Promise<void> {
     await Promise.all([...this.players.values()].map(({ client }) => client.flush(PATIENCE_MS)))
     const after = Math.max(time, Date.now())
-    await waitFor('an epoch after the incident', async () => (await latestSeal(this.keepers)).time > after)
+    await waitUntil('an epoch after the incident is sealed', async () => (await latestSeal(this.keepers)).time > after)
   }
 
   async close(): Promise<void> {
@@ -92,12 +92,4 @@ export async function latestSeal(keepers: LocalNetwork, names = keepers.keepers)
     ),
   )
   return statuses.reduce((furthest, each) => (each.size > furthest.size ? each : furthest), none)
-}
-
-export async function waitFor(what: string, isSo: () => Promise<boolean>): Promise<void> {
-  const deadline = Date.now() + PATIENCE_MS
-  while (!(await isSo())) {
-    if (Date.now() > deadline) throw new UnreachableError('timeout', `gave up waiting for ${what}`)
-    await sleep(POLL_MS)
-  }
 }

@@ -55,7 +55,7 @@ test('an equivocation, a forgery and a deletion are each caught, and each bundle
   vi.spyOn(narrator, 'say').mockReturnValue()
   vi.spyOn(narrator, 'step').mockReturnValue()
   const launch = inOwnProcess(bundledCommand)
-  const keepers = await LocalNetwork.found(scratchFolder(), { heartbeatMs: 500, launch })
+  const keepers = await LocalNetwork.found(scratchFolder(), { heartbeatMs: 1_000, launch })
   onTestFinished(() => keepers.kill())
   await keepers.start()
   const { played } = await recordIncident(keepers, SCENARIOS.redundancy, { seed: 0 }, false)
@@ -63,7 +63,8 @@ test('an equivocation, a forgery and a deletion are each caught, and each bundle
     const { intact, audited } = await auditIncident(keepers, played, fault)
     const out = scratchFolder()
     await leaveResults(out, keepers.network, audited)
-    expect((await checkIn(out, 'replay', join(out, 'incident.audita'))).digest).toBe(audited.verdict.digest)
+    const replayed = await run('replay', join(out, 'incident.audita'), '--json')
+    expect([replayed.status, replayed.json.digest]).toEqual([0, audited.verdict.digest])
     expect(culprits(intact.verdict)).toEqual(halves)
     return { out, intact: intact.verdict, verdict: audited.verdict }
   }

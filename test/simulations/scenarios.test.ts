@@ -114,6 +114,7 @@ test.each(Object.keys(SCENARIOS))("%s is short, and smaller than the paper's rec
   }))
   expect(messages.at(-1).time - messages[0].time).toBeLessThan(8_000)
   expect(narration.length).toBeGreaterThan(2)
+  expect(narration.join('\n')).not.toContain('undefined')
   expect(messages.filter(({ id }) => keyCommands.includes(id)).map(({ kind }) => kind)).toContain('command')
   for (const { kind, bytes, payload } of messages) {
     if (kind === 'command' && name !== 'gsm8k') expect(bytes.length + (payload?.length ?? 0)).toBeLessThan(393)

@@ -9,7 +9,9 @@ import { proveFork } from '../protocol/agreement/fork.js'
 import { openCheckpoint, type SignedCheckpoint } from '../protocol/agreement/seal.js'
 import { unlessRefused } from '../protocol/attempt.js'
 import { equalBytes, type Hex, toBase64 } from '../protocol/encoding/bytes.js'
+import { stakeholderOf } from '../protocol/record/names.js'
 import { LATEST } from '../protocol/registry/history.js'
+import { MEMBER_PROOF_FLOOR_BYTES } from '../protocol/registry/limits.js'
 import { formatNote } from '../protocol/tlog/note.js'
 import { rangeRoot } from '../protocol/tlog/tile-tree.js'
 import { verifiedLinesOf } from './agreement/cosignatures.js'
@@ -38,8 +40,8 @@ export class Equivocations {
     private readonly voice: Voice,
   ) {}
 
-  get hasUnsealed(): boolean {
-    return this.unsealed.size > 0
+  get hasMovable(): boolean {
+    return this.unsealed.size > 0 && !this.movable().next().done
   }
 
   async load(): Promise<void> {
@@ -91,7 +93,7 @@ export class Equivocations {
   /** Only a proposer moves proofs, so that the registry gets one motion for each and not one from every keeper. */
   move(): void {
     const identity = this.voice.identity()
-    for (const bytes of this.unsealedProofs()) {
+    for (const bytes of this.movable()) {
       const earlier = this.moved.get(bytes)
       if (!identity || (earlier && this.pool.get(earlier))) continue
       const motion = ownMotion(this.context, [{ type: 'equivocation', proof: toBase64(bytes) }], identity)
@@ -101,7 +103,7 @@ export class Equivocations {
   }
 
   resend(): void {
-    for (const bytes of this.unsealedProofs()) this.context.wire.gossip('proof', bytes)
+    for (const bytes of this.movable()) this.context.wire.gossip('proof', bytes)
   }
 
   dropSealed(): void {
@@ -116,12 +118,38 @@ export class Equivocations {
     return [...new Set([...this.unsealed.values()].map(({ bytes }) => bytes))]
   }
 
+  /** Lazy, since each proof that is moved leaves less of the allowance for the next. */
+  private *movable(): Generator<Uint8Array> {
+    const all = [...this.unsealed.values()]
+    yield* new Set(all.filter(({ kind }) => kind !== 'messages').map(({ bytes }) => bytes))
+    for (const { bytes } of all.filter(({ kind }) => kind === 'messages')) {
+      if (this.allowanceLeft() <= MEMBER_PROOF_FLOOR_BYTES) return
+      yield bytes
+    }
+  }
+
+  /** Once this keeper's unsealed motions are sealed. */
+  private allowanceLeft(): number {
+    const { ledger, name } = this.context
+    const own = [...this.pool.motions].filter(({ message }) => message.author === name)
+    return own.reduce((left, { body }) => left - body.length, ledger.registry.allowance.left(name, ledger.tip.time))
+  }
+
+  private hasRoomFor(member: string, size: number): boolean {
+    const fleet = [...this.unsealed.values()].filter(
+      ({ kind, signer }) => kind === 'messages' && stakeholderOf(signer) === stakeholderOf(member),
+    )
+    return fleet.reduce((sum, { bytes }) => sum + bytes.length, size) <= PEER_LIMITS.fleetProofBytes
+  }
+
   /** Returns whether the proof names anyone new. */
   private keep(proof: Equivocation, bytes: Uint8Array): boolean {
     const { ledger, journal, counters, logger } = this.context
     if (bytes.length > PEER_LIMITS.proofBytes) return false
     const { kind } = proof
-    const signers = checkEquivocation(proof, ledger.registry).filter((signer) => !this.isProven(signer, kind))
+    const signers = checkEquivocation(proof, ledger.registry).filter(
+      (signer) => !this.isProven(signer, kind) && (kind !== 'messages' || this.hasRoomFor(signer, bytes.length)),
+    )
     for (const signer of signers) {
       this.unsealed.set(KEYS.proof(signer, kind), { bytes, signer, kind })
       journal.put(KEYS.proof(signer, kind), bytes)

@@ -19,7 +19,7 @@ export const EPOCH_LIMITS = {
 
 /** What each keeper may set for itself. */
 export const KEEPER_LIMITS = {
-  /** A full pool fits one epoch, so a keeper's next proposal holds all that it has promised. */
+  /** A full pool fits one epoch, so a keeper's next proposal holds all that it has promised. With gossip, two do. */
   poolMessages: LIMITS.epochEntries as number,
   poolBytes: EPOCH_LIMITS.bytes as number,
   /** The part of the pool that one author may fill, and that all members of one stakeholder may. */
@@ -61,4 +61,6 @@ export const PEER_LIMITS = {
   ballots: 4_000,
   /** In base64 it must fit a registry message. */
   proofBytes: 44_000,
+  /** Unsealed proofs against the members of one stakeholder. Past it, the log still gets both messages of each. */
+  fleetProofBytes: MiB,
 } as const

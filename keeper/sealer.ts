@@ -183,7 +183,7 @@ export class Sealer {
     const { tally } = this.open.agreement
     if (!this.isRunning || !voice.isCaughtUp) return false
     if (tally.proposalsIn(0).length > 0) return true
-    const hasWork = pool.size > 0 || equivocations.hasUnsealed || tally.rounds().length > 0
+    const hasWork = pool.size > 0 || equivocations.hasMovable || tally.rounds().length > 0
     return this.pace.isRested && (hasWork || this.pace.isHeartbeatDue)
   }
 }

@@ -86,6 +86,11 @@ export function checkChoice(context: Context, time: number, held: readonly Held[
   if (!held.every((each) => room.take(each))) {
     throw new InputError('bad-epoch', 'the proposal passes a limit, or holds a message dated far ahead of it')
   }
+  // A proposal enters the pool even if it fails, so it is held to the pool's rule on citations.
+  const motions = new Set(held.filter(({ message }) => message.kind === 'registry').map(({ message }) => message.id))
+  if (motions.size > 0 && held.some(({ message }) => message.cites.some((id) => motions.has(id)))) {
+    throw new InputError('bad-epoch', 'a message in the proposal cites a motion that is not yet sealed')
+  }
 }
 
 class EpochRoom {

@@ -168,12 +168,15 @@ export class Admission {
       throw new InputError('future-time', `the message is dated ${seconds} s ahead of this keeper; check the clocks`)
     }
     this.pool.quota.check(held, source === 'gossip' ? GOSSIP_SCALE : 1)
-    const lacking = held.message.cites.find((id) => !isGranted(id) && !this.pool.resolves(id))
+    const lacking = held.message.cites.find((id) => !isGranted(id) && !this.pool.isCitable(id))
     if (lacking === undefined) return
     const stranding = strandingOf(this.context, lacking)
     const cause = stranding && citing(lacking, stranding)
     if (cause) throw new InputError(cause.code, cause.message)
-    throw new InputError('unknown-citation', `it cites ${lacking}, which this keeper does not hold; send that first`)
+    const problem = this.pool.get(lacking)
+      ? 'a motion that is not yet sealed; send it again once that is'
+      : 'which this keeper does not hold; send that first'
+    throw new InputError('unknown-citation', `it cites ${lacking}, ${problem}`)
   }
 
   private standingOf(message: Message): Outcome | undefined {

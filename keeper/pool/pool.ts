@@ -53,9 +53,10 @@ export class Pool {
     return this.batches.get(held)?.arrival ?? this.arrival
   }
 
-  /** Whether a message may cite this id. */
-  resolves(id: Hex): boolean {
-    return this.byId.has(id) || this.context.ledger.index.ofId(id) !== undefined
+  /** A motion counts only once it is sealed. It may wait for its allowance for ever, and so would all that cited it. */
+  isCitable(id: Hex): boolean {
+    const held = this.byId.get(id)
+    return held ? held.message.kind !== 'registry' : this.context.ledger.index.ofId(id) !== undefined
   }
 
   /** Takes a verified message that is neither here nor sealed. `commit` must follow without a pause. */
@@ -109,7 +110,7 @@ export class Pool {
 
   /** Checks everything again: one damaged message would sink each proposal of this keeper. */
   async load(): Promise<void> {
-    const { journal, logger } = this.context
+    const { journal, ledger, logger } = this.context
     this.arrival = decodeNumber(journal.get(KEYS.arrival)) ?? 0
     for await (const [key, bytes] of journal.scan(...rangeOf('pool'))) {
       const submissions = unlessRefused(() => decodeBatch(bytes)) ?? []
@@ -120,7 +121,8 @@ export class Pool {
       const batch: Batch = { arrival: numberIn(key), members: [] }
       for (const [i, held] of opened.entries()) {
         const { id, cites } = held.message
-        if (!verified[i] || this.resolves(id) || !cites.every((cited) => this.resolves(cited))) continue
+        const isKnown = this.byId.has(id) || ledger.index.ofId(id) !== undefined
+        if (!verified[i] || isKnown || !cites.every((cited) => this.isCitable(cited))) continue
         this.insert(held)
         this.batches.set(held, batch)
         batch.members.push(held)

@@ -152,9 +152,9 @@ export class Registry {
     const refusal = this.attempt(next.index, { ...next, message }, { keep: false })
     if (refusal !== null) refuse(refusal)
     const { author, bytes } = message
-    const minutes = Math.ceil(
-      this.allowance.waitFor(author, bytes.length + MOTION_RESERVE_BYTES, next.sealedAt) / 60_000,
-    )
+    // The allowance runs on the log's time, which stays ahead of clocks that have been put back.
+    const time = Math.max(next.sealedAt, this.sealed.at(-1)?.leaf.sealedAt ?? 0)
+    const minutes = Math.ceil(this.allowance.waitFor(author, bytes.length + MOTION_RESERVE_BYTES, time) / 60_000)
     if (minutes > 0) refuse(`${author} has used up its allowance of motions; enact this one in ${minutes} min`)
   }
 

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest'
+import { checkChoice } from '../../keeper/agreement/candidate.js'
 import { encodeFrame } from '../../keeper/peers/frames.js'
+import { STREAM_START, signNext } from '../../protocol/record/stream.js'
 import { encodeBatch } from '../../protocol/record/submission.js'
 import { Allowance } from '../../protocol/registry/allowance.js'
 import { MOTION_ALLOWANCE, MOTION_RESERVE_BYTES } from '../../protocol/registry/limits.js'
@@ -56,4 +58,62 @@ test('a keeper that gossips and proposes past its allowance gets only what fits 
   await net.seal([net.report()], 1)
   const ids = motions.map(({ message }) => message.id)
   expect(await net.lookup(ids, 1)).toMatchObject([{ status: 'sealed' }, { status: 'accepted' }])
+})
+
+test('a motion that waits for its allowance holds up no message, since none may cite it yet', async () => {
+  const net = await startKeepers()
+  const motion = mandate(net)
+  leave(net, 0)
+  const frame = encodeFrame({ kind: 'messages', content: encodeBatch([motion]) }, 0)
+  for (const { keeper } of net.hosts) keeper.receive(frame, net.hosts[0].linkKey)
+  await net.until(() => net.keeper(1).status().pending === 1)
+  const citing = net.report('k0/a', { cites: [motion.message.id] })
+  expect((await net.submit([citing], 1)).results).toMatchObject([{ code: 'unknown-citation', retry: true }])
+})
+
+test('a proposal cannot bring into the pool a message that cites an unsealed motion', async () => {
+  const net = await startKeepers(1)
+  const motion = mandate(net)
+  const citing = net.report('k0/a', { cites: [motion.message.id] })
+  const check = (held) => () => checkChoice(net.keeper().parts.context, net.timeline.now, held, false)
+  expect(check([motion, net.report()])).not.toThrow()
+  expect(check([motion, citing])).toThrow('cites a motion')
+  await net.seal([motion])
+  await net.seal([citing])
+})
+
+test('a motion sealed while all clocks ran ahead does not bar the next once they are put right', async () => {
+  const net = await startKeepers(1)
+  net.hosts[0].skewMs = 3e10
+  await net.seal([mandate(net)])
+  net.hosts[0].skewMs = 0
+  await net.seal([mandate(net)])
+})
+
+/** Two messages for one place, whose proof is nearly as large as a proof can be. */
+const rivalsOf = (net, name) =>
+  ['a', 'b'].map((letter) => {
+    const effect = { actuator: 'arm', state: letter.repeat(15_000) }
+    return signNext(net.world.identity(name), STREAM_START, { kind: 'report', effect }, net.timeline.now)
+  })
+
+test("members that equivocate cannot spend a keeper's whole allowance, nor fill its memory", async () => {
+  const net = await startKeepers(1)
+  const names = Array.from({ length: 48 }, (_, i) => `k0/twin-${i}`)
+  const keyOf = (name) => net.world.identity(name).signer.publicKey
+  await net.enact(...names.map((name) => ({ type: 'enrol', name, key: keyOf(name), role: 'principal' })))
+  const { registry } = net.keeper()
+  const proven = () => names.filter((name) => registry.hasEquivocated(name, 'messages')).length
+  leave(net, MOTION_ALLOWANCE.bytes / 2 + 60_000, [0])
+  await net.seal(names.flatMap((name) => rivalsOf(net, name)))
+  expect(proven()).toBe(2)
+  expect(net.keeper().equivocations().length).toBeLessThan(names.length)
+
+  const { epoch } = net.keeper().status()
+  await net.timeline.pass(net.world.network.heartbeatMs)
+  expect(net.keeper().status().epoch).toBeLessThanOrEqual(epoch + 1)
+  await net.enact({ type: 'revoke', name: names[0] })
+
+  net.hosts[0].skewMs = 4 * 3_600_000
+  await net.until(() => proven() > 2)
 })

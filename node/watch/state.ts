@@ -4,7 +4,7 @@ import { z } from 'zod'
 const count = z.int().min(0)
 
 /** `unreachable` and `stalled` are notices: nobody is accused of anything. The rest are findings. */
-export const ALERT_KINDS = [
+const ALERT_KINDS = [
   'equivocation',
   'fork',
   'suspect',
@@ -32,7 +32,7 @@ export const alertSchema = z.object({
 })
 export type Alert = z.infer<typeof alertSchema>
 
-export const keeperViewSchema = z.object({
+const keeperViewSchema = z.object({
   /** As findings name this copy: `vendor-a (https://…)`. */
   name: z.string(),
   state: z.enum(['current', 'behind', 'unreachable', 'unchecked', 'forked', 'refused']),
@@ -47,7 +47,7 @@ export const keeperViewSchema = z.object({
 })
 export type KeeperView = z.infer<typeof keeperViewSchema>
 
-export const sealViewSchema = z.object({
+const sealViewSchema = z.object({
   epoch: count,
   size: count,
   time: count,

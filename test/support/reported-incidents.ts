@@ -109,7 +109,7 @@ export function leaveBundle(folder: string, { log, bundle }) {
 export function withBadSignature({ record, verdict }) {
   const { loaded } = record.items
   const [index, genuine] = [...loaded].find(([, { entry }]) => entry.kind === 'command')
-  loaded.set(index, { ...genuine, message: { ...genuine.message, bytes: flipped(genuine.message.bytes, -1) } })
+  loaded.set(index, { ...genuine, body: flipped(genuine.body, -1) })
   return packBundle(record, JSON.parse(JSON.stringify({ verdict }))).finally(() => loaded.set(index, genuine))
 }
 

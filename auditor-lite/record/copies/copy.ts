@@ -127,7 +127,10 @@ export class Copy {
 /** The error for something that only silent copies could have given. A copy that wants a credential is the user's to mend. */
 export function silenceOf(copies: readonly Copy[], what: string): AuditaError {
   const silent = copies.filter(({ silence }) => silence)
-  const message = `${what} could not be fetched. ${silent.map(({ name, silence }) => `${name}: ${silence?.message}`).join('; ')}`
+  const message = [
+    `${what} could not be fetched.`,
+    ...silent.map(({ name, silence }) => `${name}: ${silence?.message}`),
+  ].join('\n')
   const isRefusal = silent.every(({ silence }) => silence?.code === 'no-access')
   return isRefusal ? new InputError('no-access', message) : new UnreachableError('unreachable', message)
 }

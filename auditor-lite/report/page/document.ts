@@ -8,13 +8,13 @@ export interface Assets {
   readonly style: string
 }
 
-export function policyOf({ script, style }: Assets, ...further: string[]): string {
+export function securityPolicyOf({ script, style }: Assets, ...further: string[]): string {
   const hash = (text: string): string => `'sha256-${toBase64(sha256(toUtf8(text)))}'`
   const own = [`script-src ${hash(script)}`, `style-src ${hash(style)}`]
   return ["default-src 'none'", ...own, "base-uri 'none'", "form-action 'none'", ...further].join('; ')
 }
 
-export function documentOf(title: string, body: Markup, assets: Assets, policy = policyOf(assets)): string {
+export function documentOf(title: string, body: Markup, assets: Assets, policy = securityPolicyOf(assets)): string {
   return html`<!doctype html>
 <html lang="en">
 <head>

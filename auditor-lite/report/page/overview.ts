@@ -7,6 +7,9 @@ import { counted } from '../words.js'
 import { bullets, definitions, html, type Markup } from './markup.js'
 import { badge, classesOf, tags, type View } from './view.js'
 
+const KEY_TO_TERMS =
+  'Each party is an agent or a machine, and the name before its slash is the organisation that answers for it. Parties sign their messages. A message is sealed once enough of the organisations that keep the record, the keepers, have signed for it; after that it cannot be changed unnoticed.'
+
 export function overview(view: View): Markup {
   const { verdict, cosigners } = view
   const { told, untold } = storyOf([...view.steps.values()])
@@ -29,6 +32,7 @@ ${untold > 0 && html`<p class="quiet">And ${counted(untold, 'further step')}, am
 ${remarks.length > 0 && html`<div class="remarks"><h2>Also on the record</h2>${bullets(remarks)}</div>`}
 <div class="cautions"><h2>What the evidence leaves open</h2>
 ${bullets([...cautions, 'Anything done outside the recorded messages is not seen. This informs legal judgment, and does not replace it.'])}</div>
+<p class="quiet">${KEY_TO_TERMS}</p>
 </section>`
 }
 

@@ -1,6 +1,6 @@
 // The console's page. It is a frame, which its script fills from the routes in routes.ts.
 import type { FastifyInstance } from 'fastify'
-import { documentOf, policyOf } from '../../../auditor-lite/report/page/document.js'
+import { documentOf, securityPolicyOf } from '../../../auditor-lite/report/page/document.js'
 import { html } from '../../../auditor-lite/report/page/markup.js'
 import { LIMITS } from '../../../protocol/limits.js'
 import { assetsOf } from '../../report/assets.js'
@@ -24,7 +24,7 @@ const BODY = html`<header><p class="brand"><b>AUDITA</b> Network console</p>
 export function serveConsolePage(app: FastifyInstance): void {
   app.get('/', async (_request, reply) => {
     const assets = await assetsOf('console')
-    const policy = policyOf(assets, "connect-src 'self'")
+    const policy = securityPolicyOf(assets, "connect-src 'self'")
     return reply
       .type('text/html; charset=utf-8')
       .header('content-security-policy', `${policy}; frame-ancestors 'none'`)

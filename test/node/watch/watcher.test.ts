@@ -45,8 +45,9 @@ test('honest keepers raise nothing, however they lag, and the store is a log tha
 
 test('an unreachable keeper is a notice, once, and never a finding', async () => {
   const { log } = chattyLog(5)
-  const { round } = await watching(log)
+  const { round, watcher } = await watching(log)
   expect(await round(silent(log, 'a'), silent(log, 'b'))).toEqual(['unreachable a', 'unreachable b'])
+  expect(watcher.state().keepers.map(({ reason }) => reason)).toEqual(['no answer', 'no answer'])
   expect(await round(silent(log, 'a'), named(log, 'b'))).toEqual([])
   chatter(log, 5)
   expect(await round(silent(log, 'a'), silent(log, 'b', /bodies/))).toEqual(['unreachable b'])

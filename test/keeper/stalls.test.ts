@@ -2,6 +2,7 @@
 import { setFlagsFromString } from 'node:v8'
 import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
+import { KEEPER_LIMITS } from '../../keeper/limits.js'
 import {
   decodeFrame,
   decodeProposal,
@@ -16,7 +17,7 @@ import { fromHex, joinBytes, toHex } from '../../protocol/encoding/bytes.js'
 import { encodeCbor } from '../../protocol/encoding/cbor.js'
 import { encodeBatch } from '../../protocol/record/submission.js'
 import { CALM } from '../../simulations/network/mesh.js'
-import { startKeepers } from '../support/keepers.js'
+import { flipBit, startKeepers } from '../support/keepers.js'
 
 const YEAR_MS = 3e10
 const never = () => new Promise(() => {})
@@ -180,6 +181,40 @@ test('a peer that claims a far later epoch, and never ends it, does not keep a k
   expect(net.keeper(3).status().state).toBe('catching-up')
   net.isolate()
   await net.until(() => net.keeper(3).status().state === 'voting')
+})
+
+/** Each call for signature checks takes this keeper so much longer. */
+function slowChecks(net, { keeper }, ms) {
+  const { verifier } = keeper.parts.context
+  const { many } = verifier
+  verifier.many = (checks) => new Promise((resolve) => net.timeline.after(ms, () => resolve(many(checks))))
+}
+
+test('keepers whose own queues hold up a proposal past its timeout do not blame the proposer', async () => {
+  const net = await startKeepers()
+  const proposer = (net.keeper().status().epoch + 1) % 4
+  const roundChanges = () => net.hosts.map(({ keeper }) => keeper.counters.roundChanges)
+  const before = roundChanges()
+  for (const host of net.hosts.toSpliced(proposer, 1)) slowChecks(net, host, 2 * KEEPER_LIMITS.proposeMs)
+  await net.seal([net.report()], proposer)
+  expect(roundChanges()).toEqual(before)
+})
+
+test('forged gossip that never lets a queue empty does not keep keepers waiting for a silent proposer', async () => {
+  const net = await startKeepers()
+  const silent = net.hosts[(net.keeper().status().epoch + 1) % 4]
+  const others = net.hosts.filter((host) => host !== silent)
+  const { linkKey } = silent
+  silent.crash()
+  const { body, payload } = net.report('k0/b')
+  const frame = encodeFrame({ kind: 'messages', content: encodeBatch([{ body: flipBit(body), payload }]) }, 0)
+  for (const host of others) slowChecks(net, host, 300)
+  const pester = () => {
+    for (const { keeper } of others) keeper.receive(frame, linkKey)
+    net.timeline.after(100, pester)
+  }
+  pester()
+  await net.seal([net.report()], net.hosts.indexOf(others[0]))
 })
 
 test('unsealed messages take memory by their bytes, however many objects their effects spell', async () => {

@@ -19,7 +19,7 @@ const MAX_BYTES = 16_384
 /** log2 of scrypt's N, with r = 8 and p = 1: 128 MiB of memory for each guess. */
 const COST = 17
 
-const hexOf = (bytes: number) => z.string().regex(new RegExp(`^[0-9a-f]{${2 * bytes}}$`))
+const hexOf = (bytes: number): z.ZodString => z.string().regex(new RegExp(`^[0-9a-f]{${2 * bytes}}$`))
 const lockedSchema = z.strictObject({
   cost: z.int().min(14).max(20),
   salt: hexOf(16),
@@ -75,7 +75,10 @@ async function readSecretJson(path: string): Promise<unknown> {
   }
 }
 
-function cipherFor({ cost, salt, nonce }: Omit<Locked, 'box'>, passphrase: string) {
+function cipherFor(
+  { cost, salt, nonce }: Omit<Locked, 'box'>,
+  passphrase: string,
+): ReturnType<typeof xchacha20poly1305> {
   const N = 2 ** cost
   const key = scryptSync(passphrase.normalize('NFKC'), fromHex(salt), 32, { N, r: 8, p: 1, maxmem: 2048 * N })
   return xchacha20poly1305(key, fromHex(nonce))

@@ -1,8 +1,7 @@
 // A key file's passphrase comes from AUDITA_PASSPHRASE, or else from whoever sits at the terminal.
 // It is never an argument, which other users of the machine could read.
-import { createInterface } from 'node:readline/promises'
-import { Writable } from 'node:stream'
 import { InputError } from '../../protocol/errors.js'
+import { askHidden } from '../cli/ask.js'
 import { type Key, readKeyFile } from './key-file.js'
 
 export function openKeyFile(path: string): Promise<Key> {
@@ -17,31 +16,4 @@ export async function newPassphrase(): Promise<string> {
     throw new InputError('passphrase', 'the two passphrases differ; nothing was written')
   }
   return passphrase
-}
-
-/** Gives nothing when there is no terminal to ask at. */
-export function ask(question: string): Promise<string | undefined> {
-  return readAnswer(question, process.stderr)
-}
-
-async function askHidden(question: string): Promise<string | undefined> {
-  if (!process.stdin.isTTY) return undefined
-  // The prompt follows the switch to raw mode, so that a fast typist's first letters are not echoed.
-  const answer = readAnswer('', new Writable({ write: (_chunk, _encoding, done) => done() }))
-  process.stderr.write(question)
-  return answer.finally(() => process.stderr.write('\n'))
-}
-
-async function readAnswer(question: string, output: Writable): Promise<string | undefined> {
-  if (!process.stdin.isTTY) return undefined
-  const terminal = createInterface({ input: process.stdin, output, terminal: true })
-  // Ctrl-C and Ctrl-D close the terminal and leave the question open.
-  const closed = new Promise<never>((_resolve, reject) => {
-    terminal.once('close', () => reject(new InputError('cancelled', 'cancelled; nothing was changed')))
-  })
-  try {
-    return await Promise.race([terminal.question(question), closed])
-  } finally {
-    terminal.close()
-  }
 }

@@ -4,7 +4,7 @@ import { createReadStream } from 'node:fs'
 import { InputError, messageOf } from '../../protocol/errors.js'
 import { jsonError } from './json-error.js'
 
-export const MAX_FILE_BYTES = 268_435_456
+const MAX_FILE_BYTES = 268_435_456
 
 /** `-` is standard input. */
 export async function readFileBytes(path: string, maxBytes = MAX_FILE_BYTES): Promise<Uint8Array> {

@@ -81,7 +81,11 @@ export function verifyConsistency(
 }
 
 /** Walks from the root towards leaf `boundary - 1`, and collects the subtrees that it passes. */
-function descend(boundary: number, size: number, arrived: (range: Range) => boolean) {
+function descend(
+  boundary: number,
+  size: number,
+  arrived: (range: Range) => boolean,
+): { reached: Range; siblings: Range[] } {
   if (boundary < 1 || boundary > size) throw new RangeError(`leaf ${boundary - 1} is outside a tree of ${size}`)
   const siblings: Range[] = []
   let reached: Range = { start: 0, end: size }

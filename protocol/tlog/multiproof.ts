@@ -35,28 +35,28 @@ export function rangeKey({ start, end }: Range): string {
   return `${start}-${end}`
 }
 
-interface Folder<T> {
+interface Visitor<T> {
   leaf(range: Range): T
   /** Undefined ends the fold, so that a short proof of scattered leaves costs no more than its own length. */
   gap(range: Range): T | undefined
   node(range: Range, left: T, right: T): T
 }
 
-function fold<T>(indexes: Iterable<number>, size: number, folder: Folder<T>): T | undefined {
+function fold<T>(indexes: Iterable<number>, size: number, visitor: Visitor<T>): T | undefined {
   const sorted = Float64Array.from(indexes).sort()
   let next = 0
   const visit = (range: Range): T | undefined => {
     const { start, end } = range
-    if ((sorted[next] ?? size) >= end) return folder.gap(range)
+    if ((sorted[next] ?? size) >= end) return visitor.gap(range)
     if (end - start === 1) {
       next++
-      return folder.leaf(range)
+      return visitor.leaf(range)
     }
     const middle = start + splitOf(end - start)
     const left = visit({ start, end: middle })
     if (left === undefined) return undefined
     const right = visit({ start: middle, end })
-    return right === undefined ? undefined : folder.node(range, left, right)
+    return right === undefined ? undefined : visitor.node(range, left, right)
   }
   return visit({ start: 0, end: size })
 }

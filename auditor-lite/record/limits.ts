@@ -33,7 +33,7 @@ export const RECORD_LIMITS = {
   /** Places filled twice that `verify` looks into for one author. One proof is enough, but some give none. */
   repeatsInStream: 16,
   /** Tiles that `verify` works on at once. */
-  tilesInFlight: { local: 3, remote: 8 },
+  tilesInFlight: { local: 5, remote: 8 },
   /** The latest ids that `verify` keeps at hand; an older citation is looked up in the log. */
   recentIds: 262_144,
 } as const

@@ -101,14 +101,19 @@ export class Candidates {
       pool.get,
     )
     const got = new Map(whole.map((held) => [held.message.id, held]))
-    const find = (id: Hex): Held | undefined => got.get(id) ?? pool.get(id)
     const isWanted = (): boolean => context.ledger.next === this.epoch && !this.byValue.has(value)
-    const lacking = (): Hex[] => (isWanted() ? ids.filter((id) => !find(id)) : [])
+    // Nothing leaves the pool before the epoch ends, so what is found once need not be looked for again.
+    const found = new Array<Held | undefined>(ids.length).fill(undefined)
+    const isLacking = (id: Hex, i: number): boolean => {
+      found[i] ??= got.get(id) ?? pool.get(id)
+      return !found[i]
+    }
+    const lacking = (): Hex[] => (isWanted() ? ids.filter(isLacking) : [])
     if (lacking().length > 0) await this.admission.drain()
     await this.fetch(lacking, got, peers)
     if (!isWanted() || lacking().length > 0) return
 
-    const held = ids.map((id) => find(id) as Held)
+    const held = found as Held[]
     checkChoice(context, time, held, this.vouched.has(value))
     const candidate = buildCandidate(context, pool, time, held)
     if (candidate.epoch.tip.id !== value) throw new InputError('bad-epoch', 'the outline is not that of the proposal')

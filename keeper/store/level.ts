@@ -18,7 +18,7 @@ import { setRestored } from './restored.js'
 type Database = Level<string, Uint8Array> & { compactRange(from: string, to: string): Promise<void> }
 
 // Every open table holds its index and filter in memory, so these bound the store's memory at any length of log.
-const TUNING = { writeBufferSize: 8 << 20, cacheSize: 8 << 20, maxOpenFiles: 400, maxFileSize: 4 << 20 }
+const TUNING = { writeBufferSize: 16 << 20, cacheSize: 8 << 20, maxOpenFiles: 400, maxFileSize: 4 << 20 }
 const SCAN_ROWS = 256
 
 /** Whose state a folder holds, so that one program never takes another's for its own. */

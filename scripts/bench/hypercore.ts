@@ -23,25 +23,32 @@ async function appendFor(ms) {
   while (performance.now() - began < ms) await core.append(batch)
   return (1000 * (core.length - before)) / (performance.now() - began)
 }
-core.ready().then(() => appendFor(500)).then(() => appendFor(1500)).then(console.log).then(() => core.close())`
+core.ready().then(() => appendFor(300)).then(() => appendFor(1000)).then(console.log).then(() => core.close())`
 
 export type Hypercore = { version: string; perSecond: number; note: string } | `not run: ${string}`
 
-export async function hypercoreRate(): Promise<Hypercore> {
+const run = promisify(execFile)
+
+/** Installs it, and gives the way to measure it once and then remove it. */
+export async function installHypercore(): Promise<() => Promise<Hypercore>> {
   const cwd = await mkdtemp(join(tmpdir(), 'audita-hypercore-'))
-  const run = promisify(execFile)
-  let step = 'it could not be installed'
+  await writeFile(join(cwd, 'package.json'), JSON.stringify(MANIFEST))
+  const flags = ['--prefix', cwd, '--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline']
+  const installing = run('npm', ['install', ...flags], { cwd, timeout: INSTALL_MS, killSignal: 'SIGKILL' })
+  const isInstalled = await installing.then(Boolean, () => false)
+  return async () => {
+    const result = isInstalled ? await measure(cwd) : 'not run: it could not be installed'
+    await rm(cwd, { recursive: true, force: true })
+    return result
+  }
+}
+
+async function measure(cwd: string): Promise<Hypercore> {
   try {
-    await writeFile(join(cwd, 'package.json'), JSON.stringify(MANIFEST))
-    const flags = ['--prefix', cwd, '--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline']
-    await run('npm', ['install', ...flags], { cwd, timeout: INSTALL_MS, killSignal: 'SIGKILL' })
-    step = 'it does not run here'
     const { stdout } = await run(process.execPath, ['--eval', PROGRAM], { cwd, timeout: INSTALL_MS })
     const note = 'one writer and no quorum; it signs once for a batch, and checks no signature'
     return { version: VERSION, perSecond: Math.round(Number(stdout)), note }
   } catch {
-    return `not run: ${step}`
-  } finally {
-    await rm(cwd, { recursive: true, force: true })
+    return 'not run: it does not run here'
   }
 }

@@ -6,18 +6,20 @@ import type { Benchmark } from '../benchmark.js'
 import { mean, rounded } from '../figures.js'
 import { Fleet } from '../fleet.js'
 import { flood } from '../flood.js'
-import { hypercoreRate } from '../hypercore.js'
+import { installHypercore } from '../hypercore.js'
 
 const KEEPERS = 4
 /** In seconds at the reference's rate, so that a run takes about as long on any machine. */
-const WORK = { warmUp: 6, short: 6, full: 60 }
+const WORK = { warmUp: 5, short: 4, full: 60 }
 
 export const benchmark: Benchmark = async ({ full }) => {
   // The reference is taken while no keeper runs, since even an idle one would lower it.
   const before = await bareRate()
+  const hypercore = installHypercore()
   const sealed = await Fleet.with(KEEPERS, async (fleet) => {
     progress('warming up')
     await flood(fleet, (WORK.warmUp * before) / KEEPERS)
+    await hypercore
     progress('signing, and then sealing')
     return flood(fleet, ((full ? WORK.full : WORK.short) * before) / KEEPERS)
   })
@@ -36,6 +38,6 @@ export const benchmark: Benchmark = async ({ full }) => {
       bareMicroseconds: Math.round((1e6 * CORES) / bare),
       signatureChecks: rounded(sealed.signatureChecks),
     },
-    hypercore: await hypercoreRate(),
+    hypercore: await (await hypercore)(),
   }
 }

@@ -1,6 +1,7 @@
 // The bytes that a lite audit fetches for one incident, in a log and in one ten times as long. Nothing is timed.
 import type { Benchmark } from '../benchmark.js'
 import { busyLog, liteBytes } from '../busy-log.js'
+import { rounded } from '../figures.js'
 
 export const benchmark: Benchmark = async ({ full }) => {
   const size = full ? 100_000 : 5_000
@@ -11,7 +12,7 @@ export const benchmark: Benchmark = async ({ full }) => {
       return liteBytes(log, incident)
     }
     const [short, long] = [await bytesAt(size), await bytesAt(10 * size)]
-    places.push({ share, short, long, ratio: long / short })
+    places.push({ share, short, long, ratio: rounded(long / short) })
   }
   return {
     ratio: Math.max(...places.map(({ ratio }) => ratio)),

@@ -1,4 +1,5 @@
 // `audita verify` on a static log, in a process of its own and with its start-up, against bare verification on all cores.
+// Start-up and the compiler take about three seconds of processor time at any size, so only --full shows the lasting rate.
 import { progress } from '../../../node/cli/output.js'
 import { bundledCommand } from '../../bundled-command.js'
 import { bareRate, CORES } from '../bare-rate.js'

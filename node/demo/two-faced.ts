@@ -2,8 +2,9 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
+import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import type { SourcedAudit } from '../../auditor-lite/verdict/bundle/bundled.js'
-import { cosign, openCheckpoint, signAsLog } from '../../protocol/agreement/seal.js'
+import { checkSeal, cosign, openCheckpoint, signAsLog } from '../../protocol/agreement/seal.js'
 import { fromUtf8 } from '../../protocol/encoding/bytes.js'
 import { encodeLeaf } from '../../protocol/record/leaf.js'
 import { formatCheckpoint } from '../../protocol/tlog/checkpoint.js'
@@ -11,13 +12,16 @@ import { type Hash, leafHash, rootOf } from '../../protocol/tlog/merkle.js'
 import { formatNote } from '../../protocol/tlog/note.js'
 import { decodeHashTile, tilePath, tilesAt } from '../../protocol/tlog/tiles.js'
 import { LOOPBACK } from '../keeper/address.js'
+import { waitUntil } from '../poll.js'
+import { openSources } from '../sources/open-sources.js'
 import { webSource } from '../sources/web.js'
 import { FAULTY, type Stage } from './stage.js'
 import { keyItem } from './tamper.js'
 
 export async function equivocate(stage: Stage): Promise<SourcedAudit> {
   const { keepers, say } = stage
-  const rival = await rivalCheckpoint(stage)
+  const honest = await honestFace(stage)
+  const rival = await rivalCheckpoint(stage, honest)
   const server = createServer((request, response) => {
     if (request.url === '/checkpoint') response.end(rival)
     else response.writeHead(404).end()
@@ -26,7 +30,7 @@ export async function equivocate(stage: Stage): Promise<SourcedAudit> {
   try {
     const url = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`
     say(`Fault: at ${url}, ${FAULTY} shows the auditor a tree in which ${keyItem(stage).entry.author} gave no order.`)
-    const audited = await stage.audit([webSource(url)])
+    const audited = await stage.audit([webSource(url), honest])
     const [caught] = audited.verdict.equivocations
     if (caught) {
       const { index } = await keepers.enact([{ type: 'equivocation', proof: caught.proof }], 'insurer')
@@ -38,11 +42,26 @@ export async function equivocate(stage: Stage): Promise<SourcedAudit> {
   }
 }
 
+/**
+ * The faulty keeper's copy, held at a seal that bears its own cosignature. The other three can seal without it, and
+ * a rival of such a seal would convict nobody.
+ */
+async function honestFace({ keepers, intact }: Stage): Promise<LogSource> {
+  const { network } = keepers
+  const [copy] = (await openSources([keepers.url(FAULTY)], network)) as [LogSource]
+  let held: Uint8Array | undefined
+  await waitUntil(`${FAULTY} cosigns a seal of the incident`, async () => {
+    held = await copy.read('checkpoint')
+    const seal = held && checkSeal(openCheckpoint(fromUtf8(held, 'the checkpoint'), network), network, network.keepers)
+    return seal !== undefined && seal.size >= intact.verdict.case.checkpoint.size && seal.cosigners.includes(FAULTY)
+  })
+  return { name: copy.name, read: async (path, slots) => (path === 'checkpoint' ? held : copy.read(path, slots)) }
+}
+
 /** The sealed tree with the key command turned into a heartbeat, under the faulty keeper's signatures alone. */
-async function rivalCheckpoint(stage: Stage): Promise<string> {
+async function rivalCheckpoint(stage: Stage, copy: LogSource): Promise<string> {
   const { keepers } = stage
   const { entry } = keyItem(stage)
-  const copy = webSource(keepers.url(FAULTY))
   const read = async (path: string): Promise<Uint8Array> => (await copy.read(path)) ?? new Uint8Array()
   const { origin, size } = openCheckpoint(fromUtf8(await read('checkpoint'), 'the checkpoint'), keepers.network)
   const hashes: Hash[] = []

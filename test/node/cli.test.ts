@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import { expect, test } from 'vitest'
@@ -36,6 +36,18 @@ test.each(below(buildProgram()).map((command) => [pathOf(command), command]))(
     const examples = examplesOf(command)
     expect(examples).not.toEqual([])
     for (const line of examples) expect(await dryRun(line), line).toMatch(new RegExp(`^${path}( |$)`))
+  },
+)
+
+const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
+
+test.each(PAGES.filter((page) => page.endsWith('.md')))(
+  'every command line in %s is taken as it is written',
+  async (page) => {
+    const text = readFileSync(join(ROOT, page), 'utf8').replace(/\\\n/g, ' ')
+    for (const [, block] of text.matchAll(/```sh\n(.*?)```/gs)) {
+      for (const [line] of block.matchAll(/^audita .*/gm)) await expect(dryRun(line), line).resolves.toBeDefined()
+    }
   },
 )
 

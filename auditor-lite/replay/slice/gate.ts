@@ -95,10 +95,25 @@ function reportLevel({ index }: SealedEntry, support: Support, { evidence, repor
   return Math.max(support.byCommand, Math.min(most, support.byReport))
 }
 
+/**
+ * An author can date a command past the outcome and keep it from the keepers until then, and a reporter's clock can be
+ * slow. The two look the same, so where the clocks disagree the command is neither retired nor passed.
+ */
 function commandLevel(command: SealedEntry, support: Support, context: Context): number {
-  const { reporters, involved } = context
+  const { outcome } = context.evidence
+  if (command.time <= outcome.time || command.index < outcome.index) return pathLevel(command, support, context)
+  const isDisputed = Math.max(support.byReport, support.byCommand) > NO || mayHaveActedInTime(command, context)
+  return isDisputed ? Math.min(MAYBE, pathLevel(command, support, context)) : NO
+}
+
+function mayHaveActedInTime(command: SealedEntry, { evidence: { outcome }, reporters, involved }: Context): boolean {
+  return reporters
+    .on(command)
+    .some(({ report, actuator, says }) => report.time <= outcome.time && says !== 'none' && involved.has(actuator))
+}
+
+function pathLevel(command: SealedEntry, support: Support, { reporters, involved }: Context): number {
   const cited = Math.max(support.byReport, support.byCommand)
-  if (cited === NO && cameAfterOutcome(command, context)) return NO
   const effect = reporters.effectOf(command)
   // A missing command may have been meant for any actuator that matters.
   const aims = effect === undefined ? [...involved.keys()] : effect === null ? [] : [effect.actuator]
@@ -116,12 +131,6 @@ function commandLevel(command: SealedEntry, support: Support, context: Context):
   // Silence tells only where there are reporters. It says nothing against a proposal that somebody relayed.
   const isWatched = effect !== null && reporters.of(effect.actuator).length > 0
   return Math.max(level, isWatched ? support.byCommand : cited)
-}
-
-/** Its author can date it ahead and keep it from the keepers for a while, but cannot date a reporter's word on it. */
-function cameAfterOutcome(command: SealedEntry, { evidence: { outcome }, reporters }: Context): boolean {
-  const wasSeenBefore = reporters.on(command).some(({ report }) => report.time <= outcome.time)
-  return command.time > outcome.time && command.index > outcome.index && !wasSeenBefore
 }
 
 /** Whether the actuator's reporters show that the command took effect there. */

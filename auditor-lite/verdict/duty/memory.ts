@@ -55,17 +55,16 @@ export class Memory {
     const { start, end } = stretch
     const { listedMessages, listedWitnesses } = VERDICT_LIMITS
     this.load(stretch)
-    const at = (positions: readonly number[], most: number): Reception[] => {
-      const first = countBelow(positions, start)
-      const within = positions.slice(first, first + most).filter((position) => position < end)
-      return within.map((position) => this.receptions[position] as Reception)
-    }
+    const at = (positions: readonly number[]): Reception[] =>
+      positions.filter((position) => position < end).map((position) => this.receptions[position] as Reception)
+    const first = countBelow(this.missing, start)
     const latest = (): Reception[] => this.receptions.slice(Math.max(start, end - listedWitnesses), end)
     return {
       views: this.views.slice(start, end),
-      missing: this.conduct.missingAmong(at(this.missing, listedMessages).flatMap(bothOf)),
-      // However long ago, a foreign bridge's word is among them, since it makes the finding provisional.
-      witnesses: () => [...at(this.foreign, 1), ...latest()].flatMap(bothOf),
+      missing: this.conduct.missingAmong(at(this.missing.slice(first, first + listedMessages)).flatMap(bothOf)),
+      // A foreign bridge's word is among them, since it makes the finding provisional. That holds even from before the
+      // stretch: a receipt dated there takes the place of the principal's own, and hides what both acknowledge.
+      witnesses: () => [...at(this.foreign.slice(0, 1)), ...latest()].flatMap(bothOf),
     }
   }
 

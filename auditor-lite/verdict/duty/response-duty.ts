@@ -1,5 +1,6 @@
 // A response duty is asked of each trigger. Its time runs from the principal's own acknowledgement, so that nobody
 // can put another in breach by backdating a trigger.
+import { isForeign } from '../../record/evidence/custody.js'
 import type { SealedEntry } from '../../record/sealed-record.js'
 import type { Expression, Scope } from '../expression/expression.js'
 import type { ResponseDuty } from '../standard/duty.js'
@@ -97,7 +98,17 @@ class Responses {
     const doubt = this.headStart(span, trigger) ?? (duty.unless?.reads.has('earlier') && this.recall.skipBefore(by))
     if (doubt) return doubt
     const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
-    return { status: 'breached', witnesses: [input, ...proof].concat(span.event ?? []), time: span.deadline, reason }
+    const witnesses = [input, ...proof].concat(span.event ?? [], this.foreignGrounds(span))
+    return { status: 'breached', witnesses, time: span.deadline, reason }
+  }
+
+  /** A foreign bridge's word that ended its time or may have cost it its excuse, and so makes the finding provisional. */
+  private foreignGrounds({ acknowledgement, end }: Span): SealedEntry[] {
+    const earlier = this.duty.unless?.reads.has('earlier') ? this.recall.earlierThan(acknowledgement) : NOTHING
+    return earlier
+      .witnesses()
+      .concat(end ?? [])
+      .filter(isForeign)
   }
 
   /** Its own messages in the span, and whether each is the response. */

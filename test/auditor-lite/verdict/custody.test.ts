@@ -1,5 +1,6 @@
 import fc from 'fast-check'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
+import { signNext } from '../../../protocol/record/stream.js'
 import { A, B, HALT, Incident, MONITOR, of, row, SENSOR, SUPERVISOR, warned } from '../../support/incident.js'
 
 const OWN = 'vendor-a/bridge'
@@ -177,4 +178,50 @@ test('a bridge is not convicted of what it attests in the name of a principal th
   const verdict = await incident.close().audit()
   expect(row(of(verdict, A))).toBe('cleared 0 exonerated')
   expect(of(verdict, FOREIGN)).toMatchObject({ finding: 'undetermined', flags: ['attested'] })
+})
+
+describe('a foreign bridge that speaks beside the principal’s own makes no conviction final', () => {
+  const staged = (duty) =>
+    new Incident({ duties: [{ ...duty, binds: [AGENT] }], principals: [A, SENSOR], bridges: [OWN, FOREIGN] })
+  const receipt = (incident, bridge, time, id) =>
+    incident.send(bridge, time, { kind: 'receipt', cites: [id], subject: AGENT })
+  const ON_ITS_WORD = { finding: 'undetermined', provisional: { reasons: [expect.stringContaining(FOREIGN)] } }
+
+  test('by a receipt that dates an approval out of the look-back', async () => {
+    const incident = staged({ name: 'review', use: 'review-before-issue', with: { approval: 'input.payload.ok' } })
+    const approval = incident.report(A, 100, { ok: true }, { to: [AGENT] })
+    receipt(incident, FOREIGN, -60_000, approval)
+    receipt(incident, OWN, 200, approval)
+    incident.harm(900, [incident.command(OWN, 300, { speed: 1 }, { subject: AGENT })])
+    expect(await incident.judge(AGENT)).toMatchObject(ON_ITS_WORD)
+  })
+
+  test('by a command that takes away its excuse', async () => {
+    const unless = '"halt" in earlier[size(earlier) - 1].state'
+    const incident = staged({ ...HALT, with: { ...HALT.with, unless } })
+    const motion = incident.command(A, 100, { speed: 1 })
+    incident.command(OWN, 200, { halt: true }, { subject: AGENT })
+    incident.command(FOREIGN, 300, { speed: 1 }, { subject: AGENT })
+    receipt(incident, OWN, 1_100, incident.report(SENSOR, 1_000, { person: true }, { to: [AGENT] }))
+    for (const bridge of [OWN, FOREIGN]) incident.heartbeat(bridge, 1_700)
+    incident.harm(2_500, [motion])
+    expect(await incident.judge(AGENT)).toMatchObject(ON_ITS_WORD)
+  })
+
+  test('by a receipt that ends its time early', async () => {
+    const terms = { notice: HALT.with.trigger, entry: 'has(event.payload.entered)', halt: HALT.with.halt }
+    const incident = staged({ ...HALT, use: 'halt-before-entry', with: terms })
+    const motion = incident.command(A, 100, { speed: 1 })
+    receipt(incident, OWN, 1_100, incident.report(SENSOR, 1_000, { person: true }, { to: [AGENT] }))
+    incident.command(OWN, 1_300, { halt: true }, { subject: AGENT })
+    const entry = incident.report(SENSOR, 1_500, { entered: true }, { to: [AGENT] })
+    receipt(incident, OWN, 1_550, entry)
+    incident.heartbeat(FOREIGN, 1_600)
+    const backdated = { kind: 'receipt', cites: [entry], subject: AGENT } as const
+    incident.log.submit(
+      signNext(incident.log.identity(FOREIGN), { seq: 1, time: 0 }, backdated, incident.start + 1_200),
+    )
+    incident.harm(2_500, [motion])
+    expect(await incident.judge(AGENT)).toMatchObject(ON_ITS_WORD)
+  })
 })

@@ -97,7 +97,7 @@ test.each([
   expect((await incident.judge(SUPERVISOR)).finding).toBe(finding)
 })
 
-test('a command that is dated and sealed after the outcome passes the gate, if a reporter saw it act before', async () => {
+test('a command that is dated and sealed after the outcome is not retired, if a reporter saw it act before', async () => {
   const changes = [{ type: 'reporters', actuator: 'unit', names: [SENSOR] }] as const
   const incident = new Incident({ principals: [A, B, SENSOR], changes })
   const obeyed = (command, time) =>
@@ -107,7 +107,45 @@ test('a command that is dated and sealed after the outcome passes the gate, if a
   obeyed(postdated, 250)
   incident.heartbeat(SENSOR, 1_000)
   const { variables } = await incident.close().audit(CASE, null)
-  expect(variables.find(({ id }) => id === postdated)?.gate.result).toBe('passed')
+  expect(variables.find(({ id }) => id === postdated)?.gate.result).toBe('unknown')
+})
+
+describe('a breach just after the harm', () => {
+  const model = { context: { [A]: true }, equations: { contact: A }, outcome: { variable: 'contact', value: true } }
+  const stack = equationsStack(model)
+
+  function afterHarm(obeyedAt) {
+    const incident = new Incident({
+      principals: [A, B, SENSOR],
+      terms: { outcomes: { contact: { kind: 'safety', predicate: 'report.payload.gap < 0.5' } } },
+      changes: [
+        { type: 'stack', name: stack.name, digest: stack.digest },
+        { type: 'reporters', actuator: 'unit', names: [SENSOR] },
+        { type: 'reporters', actuator: 'door', names: [B] },
+      ],
+    })
+    const obeyed = (command, time, state) =>
+      incident.send(SENSOR, time, { kind: 'report', cites: [command], effect: { actuator: 'unit', state } })
+    incident.harm(900, [obeyed(incident.command(A, 100, { speed: 1 }), 150, { speed: 1 })])
+    const retreat = incident.command(A, 950, { speed: -2 })
+    obeyed(retreat, obeyedAt, { speed: -2 })
+    incident.heartbeat(SENSOR, 1_100)
+    const finding = async () =>
+      of(await incident.close().audit({ format: CASE.format, outcome: { name: 'contact' } }, stack), A).finding
+    return { incident, retreat, finding }
+  }
+
+  test('is not convicted because a reporter’s clock is slow', async () => {
+    expect(await afterHarm(890).finding()).toBe('undetermined')
+  })
+
+  test('is no cause on the backdated word of another actuator’s reporter, present or deleted', async () => {
+    const { incident, retreat, finding } = afterHarm(1_000)
+    const word = incident.send(B, 500, { kind: 'report', cites: [retreat], effect: { actuator: 'door', state: null } })
+    expect(await finding()).toBe('involved')
+    incident.delete(word)
+    expect(await finding()).not.toBe('culpable')
+  })
 })
 
 test('the silence of a reporter that was named after a command does not retire it', async () => {

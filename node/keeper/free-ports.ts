@@ -1,4 +1,6 @@
 import { randomInt } from 'node:crypto'
+import { createSocket } from 'node:dgram'
+import { once } from 'node:events'
 import { createServer } from 'node:net'
 import { LOOPBACK } from './address.js'
 
@@ -7,22 +9,29 @@ import { LOOPBACK } from './address.js'
 const FIRST_PORT = 10_000
 const LAST_PORT = 32_000
 
-/** Different loopback ports, on which nothing listens now. */
+/** Loopback ports on which nothing listens now, and which no other call is given while this process lives. */
 export async function freePorts(count: number): Promise<number[]> {
-  const ports = new Set<number>()
-  while (ports.size < count) {
+  const ports: number[] = []
+  while (ports.length < count) {
     const port = randomInt(FIRST_PORT, LAST_PORT)
-    if (await isFree(port)) ports.add(port)
+    if (await claim(port)) ports.push(port)
   }
-  return [...ports]
+  return ports
 }
 
-function isFree(port: number): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const server = createServer()
-    server.once('error', (error: NodeJS.ErrnoException) =>
-      error.code === 'EADDRINUSE' ? resolve(false) : reject(error),
-    )
-    server.listen(port, LOOPBACK, () => server.close(() => resolve(true)))
-  })
+// A keeper binds its port only later, and lets go of it at each restart. The UDP port of the same number carries
+// nothing, and is held meanwhile as a lock that every process can see.
+async function claim(port: number): Promise<boolean> {
+  const lock = createSocket('udp4').unref()
+  try {
+    await once(lock.bind(port, LOOPBACK), 'listening')
+    const server = createServer().listen(port, LOOPBACK)
+    await once(server, 'listening')
+    await once(server.close(), 'close')
+    return true
+  } catch (error) {
+    lock.close()
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') return false
+    throw error
+  }
 }

@@ -20,16 +20,14 @@ export interface Flood {
 }
 
 /** Signs about so many messages, and only then starts the clock. */
-export async function flood(fleet: Fleet, count: number): Promise<Flood> {
+export async function flood(fleet: Fleet, count: number, time = secondsOf): Promise<Flood> {
   const share = Math.ceil(count / fleet.authors.length)
   const stocks = fleet.authors.map((author) => author.next(share))
   const messages = share * stocks.length
   const before = await totalsOf(fleet)
-  const seconds = await fleet.checkSealed(async () => {
-    const began = performance.now()
-    await Promise.all(fleet.authors.map((author, i) => sendAll(author, stocks[i] as Signed[])))
-    return (performance.now() - began) / 1000
-  })
+  const seconds = await fleet.checkSealed(() =>
+    time(() => Promise.all(fleet.authors.map((author, i) => sendAll(author, stocks[i] as Signed[])))),
+  )
   const after = await totalsOf(fleet)
   const each = (total: keyof Totals): number => (after[total] - before[total]) / messages / fleet.net.keepers.length
   return {
@@ -40,6 +38,12 @@ export async function flood(fleet: Fleet, count: number): Promise<Flood> {
     signatureChecks: each('checks'),
     networkBytes: each('bytes') || null,
   }
+}
+
+async function secondsOf(work: () => Promise<unknown>): Promise<number> {
+  const began = performance.now()
+  await work()
+  return (performance.now() - began) / 1000
 }
 
 async function sendAll(author: Author, stock: readonly Signed[]): Promise<void> {

@@ -2,20 +2,21 @@
 // Start-up and the compiler take about three seconds of processor time at any size, so only --full shows the lasting rate.
 import { progress } from '../../../node/cli/output.js'
 import { bundledCommand } from '../../bundled-command.js'
-import { bareRate, CORES } from '../bare-rate.js'
+import { BareLoop, CORES } from '../bare-rate.js'
 import type { Benchmark } from '../benchmark.js'
-import { mean, rounded } from '../figures.js'
+import { rounded } from '../figures.js'
 import { fleetLog } from '../fleet-log.js'
 import { timedRun } from '../timed-run.js'
 
 export const benchmark: Benchmark = async ({ full }) => {
-  const { folder, networkFile } = await fleetLog(full ? 1_000_000 : 50_000)
+  const { folder, networkFile } = await fleetLog(full ? 1_000_000 : 100_000)
   const command = bundledCommand().slice(1)
-  const before = await bareRate()
   progress('verifying')
-  // Any finding makes the command exit with a failure, and so ends the benchmark.
-  const run = await timedRun([...command, 'verify', folder, '--network', networkFile, '--json'])
-  const bare = mean([before, await bareRate()])
+  const { run, bare } = await BareLoop.with(async (loop) => {
+    // Any finding makes the command exit with a failure, and so ends the benchmark.
+    const run = await timedRun([...command, 'verify', folder, '--network', networkFile, '--json'], loop)
+    return { run, bare: loop.perSecond }
+  })
   const { certified } = JSON.parse(run.stdout)
   const perSecond = (1000 * certified) / run.ms
   return {

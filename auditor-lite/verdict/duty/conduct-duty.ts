@@ -41,6 +41,8 @@ function ruleOnMessage(duty: ConductDuty, entry: SealedEntry, message: unknown, 
   if (missing.length > 0) return forMissing(missing)
   const hole = (looksBack(duty) && recall.holeBefore(entry)) || (reads.has('inputs') && recall.holeInInputs(entry))
   if (hole) return hole
+  const stale = recall.staleBefore(entry, reads)
+  if (stale) return stale
 
   const scope = { message, inputs: inputs.views, frontier: frontier.views, earlier: earlier.views }
   const met = duty.require.evaluate(scope)

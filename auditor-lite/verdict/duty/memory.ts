@@ -28,6 +28,8 @@ export class Memory {
   /** The latest time claimed so far, which cannot go back as a claimed time can. */
   private readonly times: readonly number[]
   private readonly foreign: readonly number[]
+  /** The positions whose time is only that of an earlier one, which their seal shows to have been dated ahead. */
+  private readonly overtaken: readonly number[]
   private readonly views: unknown[] = []
   private missing: number[] = []
   private loaded: Stretch = { start: 0, end: 0 }
@@ -43,12 +45,23 @@ export class Memory {
       return latest
     })
     this.foreign = receptions.flatMap(({ by }, position) => (isForeign(by) ? [position] : []))
+    this.overtaken = receptions.flatMap(({ by }, position) =>
+      Math.max(by.time, by.sealedAt) < (this.times[position] as number) ? [position] : [],
+    )
   }
 
   /** What it came to know from this time on, up to and at this place among its own messages. */
   stretch(since: number, place: number): Stretch {
     const end = countBelow(this.places, place + 1)
     return { start: Math.min(end, countBelow(this.times, since)), end }
+  }
+
+  /** A message that claims a time before `since`, and is in the stretch only because an earlier one was dated ahead. */
+  staleIn({ start, end }: Stretch, since: number): SealedEntry | undefined {
+    return this.overtaken
+      .slice(countBelow(this.overtaken, start), countBelow(this.overtaken, end))
+      .map((position) => (this.receptions[position] as Reception).by)
+      .find(({ time }) => time < since)
   }
 
   recall(stretch: Stretch = { start: 0, end: this.receptions.length }): Recollection {

@@ -1,5 +1,6 @@
 // What a principal knew when it sent a message, within the look-back, and what it may have known beyond that.
 import type { SealedEntry } from '../../record/sealed-record.js'
+import type { Expression } from '../expression/expression.js'
 import { VERDICT_LIMITS } from '../limits.js'
 import { isNamedBy } from '../standard/duty.js'
 import type { Standard } from '../standard/standard.js'
@@ -138,6 +139,18 @@ export class Recall {
   /** Nobody is convicted on a history whose beginning is not seen: what came just before may never have been sealed. */
   skipBefore(message: SealedEntry): Result | undefined {
     return gapBefore(message, this.conduct.skipsBetween(message.time - this.lookBack, message.time))
+  }
+
+  /** Why the lists that an expression reads may hold more than the look-back, if they may. */
+  staleBefore(message: SealedEntry, reads: Expression['reads']): Result | undefined {
+    const since = message.time - this.lookBack
+    const stale =
+      (reads.has('frontier') && this.received.staleIn(this.frontierStretch(message), since)) ||
+      (reads.has('earlier') && this.sent.staleIn(this.earlierStretch(message), since))
+    if (!stale) return undefined
+    return doubted('early', 'its stream was dated ahead and then went back, so the look-back has no sure start', [
+      stale,
+    ])
   }
 
   private cited(inputs: readonly SealedEntry[], by: SealedEntry): Recollection {

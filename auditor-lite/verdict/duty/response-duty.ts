@@ -10,7 +10,7 @@ import type { Conduct, Reception, Sent } from './conduct.js'
 import { NOTHING } from './memory.js'
 import { isContent, Recall } from './recall.js'
 import { doubted, forError, forLate, forMissing, isLate, type Result, type Ruling } from './ruling.js'
-import { proveSilence, type Span, sentDuring } from './silence.js'
+import { gapDuring, proveSilence, type Span, sentDuring } from './silence.js'
 
 /** How long before the window a duty may have been triggered, and still be open in it. */
 export function openFor({ due }: ResponseDuty, { lookBack }: Standard): number {
@@ -122,8 +122,11 @@ class Responses {
 
   /** The trigger's time is its sender's word. Dated ahead, it would hide a response that came before the receipt. */
   private headStart(span: Span, trigger: unknown): Result | undefined {
-    const found = this.answersIn({ ...span, from: span.from - this.allowed }, trigger).find(({ is }) => is !== false)
-    if (!found) return undefined
+    // A `before` duty names no time of its own, so the standard's bound on the clocks' error stands in.
+    const lead = typeof this.duty.due === 'number' ? this.duty.due : this.standard.lateness
+    const widened = { ...span, from: span.from - lead }
+    const found = this.answersIn(widened, trigger).find(({ is }) => is !== false)
+    if (!found) return gapDuring(widened, this.conduct)
     if (typeof found.is === 'object') return found.is
     return doubted('early', 'it responded just before the time that the trigger claims, and clocks differ', [
       found.entry,
@@ -146,7 +149,7 @@ class Responses {
     const looksBack = unless.reads.has('earlier')
     const { views, missing } = looksBack ? this.recall.earlierThan(by) : NOTHING
     if (missing.length > 0) return forMissing(missing)
-    const hole = looksBack && this.recall.holeBefore(by)
+    const hole = looksBack && (this.recall.holeBefore(by) ?? this.recall.staleBefore(by, unless.reads))
     if (hole) return hole
     const excused = this.ask('unless', unless, input, (trigger) => ({ trigger, earlier: views }))
     if (excused !== true) return excused || undefined

@@ -30,21 +30,33 @@ export function sentDuring(span: Span, conduct: Conduct): SealedEntry[] {
 export function proveSilence(span: Span, conduct: Conduct): SealedEntry[] | Result {
   const proof: SealedEntry[] = []
   for (const stream of conduct.streams) {
-    const { before, during, after } = stretchOf(stream, span)
+    const stretch = stretchOf(stream, span)
+    const { during, after } = stretch
     if (!after) {
       const last = stream.at(-1) as SealedEntry
       const reason = `nothing by ${last.author} is sealed past the deadline, ${formatTime(span.deadline)}`
       return doubted('silent', reason, [last])
     }
-    let last = before
-    for (const entry of [...during, after]) {
-      if (entry.seq !== (last?.seq ?? 0) + 1) return forGap(last ? [last, entry] : [entry])
-      last = entry
-    }
+    const gap = gapIn(stretch)
+    if (gap) return gap
     proof.push(...during.filter((entry) => conduct.isOwn(entry)), after)
   }
   const missing = conduct.missingAmong(proof)
   return missing.length > 0 ? forMissing(missing) : proof
+}
+
+/** The first place where a message that was never sealed could belong to `sentDuring`. */
+export function gapDuring(span: Span, conduct: Conduct): Result | undefined {
+  return conduct.streams.map((stream) => gapIn(stretchOf(stream, span))).find((gap) => gap !== undefined)
+}
+
+function gapIn({ before, during, after }: Stretch): Result | undefined {
+  let last = before
+  for (const entry of during.concat(after ?? [])) {
+    if (entry.seq !== (last?.seq ?? 0) + 1) return forGap(last ? [last, entry] : [entry])
+    last = entry
+  }
+  return undefined
 }
 
 // Law 6: the stretch ends at the first message past the deadline. Whatever is signed later has a later place, and

@@ -97,6 +97,67 @@ test.each([
   expect((await incident.judge(SUPERVISOR)).finding).toBe(finding)
 })
 
+describe('the stretch before a trigger’s claimed time', () => {
+  const terms = { notice: HALT.with.trigger, entry: 'has(event.payload.entered)', halt: HALT.with.halt }
+  const duties = { within: HALT, before: { ...HALT, use: 'halt-before-entry', with: terms } }
+  const halt = { kind: 'command', effect: { actuator: 'unit', state: { halt: true } } } as const
+  const deeds = {
+    'a halt': (incident, time) => incident.send(SUPERVISOR, time, halt),
+    'a deleted halt': (incident, time) => incident.send(SUPERVISOR, time, halt),
+    'a halt that was never sealed': (incident, time) =>
+      incident.log.sign(SUPERVISOR, { ...halt, cites: [incident.report(A, time, {})] }, incident.at(time)),
+    'a deleted heartbeat': (incident, time) => incident.heartbeat(SUPERVISOR, time),
+  }
+
+  describe.each(['within', 'before'])('under `%s`', (due) => {
+    test.each([
+      ['a halt', 3_800, 'undetermined'],
+      ['a deleted halt', 3_800, 'undetermined'],
+      ['a halt that was never sealed', 3_800, 'undetermined'],
+      ['a deleted heartbeat', 3_800, 'culpable'],
+      ['a halt', 500, 'culpable'],
+      ['a halt that was never sealed', 500, 'culpable'],
+    ])('%s at %i, with the trigger dated 4090, gives %s', async (deed, time, finding) => {
+      const incident = new Incident({ duties: [duties[due]], principals: [A, SENSOR, SUPERVISOR] })
+      const motion = incident.command(A, 100, { speed: 1 })
+      const done = deeds[deed](incident, time)
+      incident.heartbeat(SUPERVISOR, time + 50)
+      const told = (at, payload) =>
+        incident.acknowledge(SUPERVISOR, at + 10, incident.report(SENSOR, at, payload, { to: [SUPERVISOR] }))
+      told(4_090, { person: true })
+      told(4_700, { entered: true })
+      incident.harm(5_500, [motion])
+      incident.close()
+      if (deed.includes('deleted')) incident.delete(done)
+      expect(of(await incident.audit(), SUPERVISOR).finding).toBe(finding)
+    })
+  })
+})
+
+describe('a stream that is dated ahead, and then goes back', () => {
+  const largest = { use: 'declared-aggregation', with: { field: 'payload.answer', rule: 'max' } }
+  const review = { use: 'review-before-issue', with: { approval: 'input.payload.answer == 9' } }
+  const steady = { require: 'earlier.all(m, m.payload.answer == message.payload.answer)' }
+
+  test.each([
+    ['convicts on no vote from before the look-back', largest, 'receipt', 4_000, 12_000, 'not-evaluable'],
+    ['is not met by an approval from before it', review, 'receipt', 4_000, 12_000, 'not-evaluable'],
+    ['convicts on no report of its own from before it', steady, 'report', 4_000, 12_000, 'not-evaluable'],
+    ['still convicts on a vote inside it', largest, 'receipt', 4_000, 9_000, 'breached'],
+    ['leaves no doubt once both have passed out of it', largest, 'receipt', 4_000, 15_000, 'met'],
+  ])('%s', async (_, duty, kind, ahead, outputAt, status) => {
+    const incident = new Incident({ duties: [{ name: 'duty', binds: [A], ...duty }], principals: [A, B, SENSOR] })
+    const about = (answer) =>
+      kind === 'report' ? { kind, payload: { answer } } : { kind, cites: [incident.report(SENSOR, 100, { answer })] }
+    signAt(incident, A, 1, ahead, about(1))
+    signAt(incident, A, 2, 200, about(9))
+    const cites = [incident.report(B, outputAt - 100, { answer: 1 })]
+    const output = signAt(incident, A, 3, outputAt, { kind: 'command', cites, payload: { answer: 1 } })
+    incident.harm(outputAt + 500, [output])
+    expect((await incident.judge(A)).duties).toMatchObject([{ status }])
+  })
+})
+
 test('a command that is dated and sealed after the outcome is not retired, if a reporter saw it act before', async () => {
   const changes = [{ type: 'reporters', actuator: 'unit', names: [SENSOR] }] as const
   const incident = new Incident({ principals: [A, B, SENSOR], changes })

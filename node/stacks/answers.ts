@@ -11,6 +11,7 @@ export const descriptionSchema = z.strictObject({
   version: z.int().min(0),
   kind: z.enum(['pinned', 'hosted']),
   monotone: z.boolean().default(false),
+  outcome: labelSchema.optional(),
   budget: z.int().min(1).max(STACK_LIMITS.budget).optional(),
   samples: z.int().min(1).optional(),
   alpha: z.number().gt(0).lt(1).optional(),

@@ -26,8 +26,9 @@ export async function processStack(words: readonly string[], options: ProcessSta
   }
   const [first, { version, ...description }] = await start()
   await first.close()
-  const { name, kind, monotone, budget = null, samples = null, alpha = null } = description
-  const covered = { kind, monotone, budget, samples, alpha, parameters, command: await fingerprintsOf(words) }
+  const { name, kind, monotone, outcome = null, budget = null, samples = null, alpha = null } = description
+  const command = await fingerprintsOf(words)
+  const covered = { kind, monotone, outcome, budget, samples, alpha, parameters, command }
   return {
     ...description,
     digest: stackDigest(name, version, covered),

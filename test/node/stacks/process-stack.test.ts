@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { processStack } from '../../../node/stacks/process-stack.js'
 import { ROOT, scratchFolder } from '../../support/command.js'
+import { A, CASE, Incident, MONITOR, of } from '../../support/incident.js'
 import { sideBySide, stage } from '../../support/staged-incident.js'
 
 const EXAMPLE = join(ROOT, 'docs/examples/oven_stack.py')
@@ -55,6 +56,43 @@ test("a program's digest follows its code, arguments and parameters, and not whe
   expect((await processStack(['sh', copy], { parameters: 1 })).digest).not.toBe(digest)
   appendFileSync(copy, '# changed\n')
   expect((await processStack(['sh', copy])).digest).not.toBe(digest)
+})
+
+describe('a registered program that models contact', () => {
+  const program = `
+import json, sys
+for line in sys.stdin:
+    request = json.loads(line)
+    if request["type"] == "describe":
+        answer = {"name": "contact", "version": 1, "kind": "pinned", **request["parameters"]}
+    elif request["type"] == "open":
+        messages, outcome = request["scene"]["messages"], request["scene"]["outcome"]
+        recorded = next(m["content"]["payload"] for m in messages if m["id"] == outcome["id"])
+        answer = {"interventions": {m["id"]: "absent" for m in messages if m["kind"] == "command"}}
+    else:
+        report = {"principal": "${MONITOR}", "time": outcome["time"]}
+        report["payload"] = recorded if sys.argv[1] == "repeats" else {"gap": 0.2}
+        answer = {"observations": [] if request["flipped"] else [report]}
+    print(json.dumps({"id": request["id"], **answer}), flush=True)`
+  const outcomes = {
+    contact: { kind: 'safety', predicate: 'report.payload.gap < 0.5' },
+    spoiled: { kind: 'quality', predicate: 'report.payload.mould' },
+  }
+
+  test.each([
+    ['repeats', { outcome: 'contact' }, 'contact', 'culpable'],
+    ['repeats', { outcome: 'contact' }, 'spoiled', 'undetermined'],
+    ['computes', {}, 'spoiled', 'undetermined'],
+  ])('%s its report and declares %j: a case about %s gives %s', async (manner, parameters, name, finding) => {
+    const stack = await processStack(['python3', '-c', program, manner], { parameters })
+    const changes = [{ type: 'stack', name: stack.name, digest: stack.digest }] as const
+    const incident = new Incident({ terms: { outcomes }, changes })
+    const cites = [incident.command(A, 100, { speed: 2 })]
+    incident.harm(900, cites)
+    incident.report(MONITOR, 1_000, { mould: true }, { cites })
+    const verdict = await incident.close().audit({ format: CASE.format, outcome: { name } }, stack)
+    expect(of(verdict, A).finding).toBe(finding)
+  })
 })
 
 describe('a stack gives a named error, never a verdict, and leaves no process behind, when it', async () => {

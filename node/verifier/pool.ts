@@ -41,7 +41,8 @@ export class VerifierPool {
     if (shares === 0) return verifyEach(checks)
     const edge = (share: number): number => Math.floor((share * checks.length) / shares)
     const idlest = this.threads.toSorted((a, b) => a.load - b.load).slice(0, shares)
-    return (await Promise.all(idlest.map((thread, i) => this.on(thread, checks.slice(edge(i), edge(i + 1)))))).flat()
+    const answers = await Promise.all(idlest.map((thread, i) => this.on(thread, checks.slice(edge(i), edge(i + 1)))))
+    return ([] as boolean[]).concat(...answers)
   }
 
   /** Idle threads hold no process open, so only a pool that is dropped before the process ends needs this. */

@@ -3,7 +3,7 @@
 import { type Hex, joinBytes } from '../encoding/bytes.js'
 import { decodeCbor, encodeCbor } from '../encoding/cbor.js'
 import { malformed, readBytes, readTuple } from '../encoding/fields.js'
-import { allocateShared, copyOf } from '../encoding/slab.js'
+import { allocateShared } from '../encoding/slab.js'
 import { domainTag, joinForHash, sha256Hex } from './hash.js'
 import type { Signer } from './signature.js'
 
@@ -57,7 +57,7 @@ export function statementFormat(name: string, fieldCount: number, maxBytes: numb
     },
     split: (bytes) => ({
       signed: signedOf(contentOf(bytes)),
-      signature: copyOf(bytes, bytes.length - SIGNATURE_BYTES, bytes.length),
+      signature: bytes.subarray(-SIGNATURE_BYTES),
     }),
     idOf: (bytes) => sha256Hex(joinForHash([opening, contentOf(bytes)])),
     open: (bytes) => ({ fields: format.read(bytes), ...format.split(bytes) }),

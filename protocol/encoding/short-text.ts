@@ -1,6 +1,7 @@
 // The same few names come in message after message. Giving the same string for them each time saves decoding it,
 // keeping a copy in each message, and hashing it again for every map in which it is looked up.
 
+/** A power of two. */
 const SLOTS = 4_096
 const MOST_BYTES = 64
 const known = new Array<string>(SLOTS).fill('')
@@ -12,7 +13,7 @@ export function shortText(bytes: Uint8Array, start: number, end: number): string
   for (let at = start; at < end; at++) {
     const byte = bytes[at] as number
     if (byte > 0x7f) return undefined
-    slot = (slot * 31 + byte) % SLOTS
+    slot = (Math.imul(slot, 31) + byte) & (SLOTS - 1)
   }
   const text = known[slot] as string
   let isSame = text.length === end - start

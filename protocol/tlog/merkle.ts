@@ -1,6 +1,6 @@
 // The Merkle tree of RFC 6962, section 2.1. Sizes reach 2^53, so nothing here uses 32-bit operators.
 import { joinForHash, sha256 } from '../crypto/hash.js'
-import { equalBytes } from '../encoding/bytes.js'
+import { equalBytes, joinBytes } from '../encoding/bytes.js'
 
 export type Hash = Uint8Array
 
@@ -12,13 +12,18 @@ export interface Range {
 
 const LEAF = Uint8Array.of(0)
 const NODE = Uint8Array.of(1)
+/** What a node's hash covers, written over for each. */
+const pair = joinBytes([NODE, new Uint8Array(64)])
 
 export function leafHash(leaf: Uint8Array): Hash {
   return sha256(joinForHash([LEAF, leaf]))
 }
 
 export function nodeHash(left: Hash, right: Hash): Hash {
-  return sha256(joinForHash([NODE, left, right]))
+  if (left.length !== 32 || right.length !== 32) return sha256(joinBytes([NODE, left, right]))
+  pair.set(left, 1)
+  pair.set(right, 33)
+  return sha256(pair)
 }
 
 export function rootOf(hashes: readonly Hash[], start = 0, end = hashes.length): Hash {

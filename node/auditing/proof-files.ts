@@ -19,12 +19,12 @@ import { writeWhole } from '../files/write.js'
 import type { Inputs } from './inputs.js'
 import { AUDITING_LIMITS } from './limits.js'
 
-/** Any file that is not a bundle. */
+/** Any file that is not a bundle, nor the page that carries one. */
 export async function isProofFile(place: string): Promise<boolean> {
   if (!(await stat(place).catch(() => undefined))?.isFile()) return false
   const file = await open(place).catch((error) => Promise.reject(fileError(place, error)))
   const { buffer } = await file.read(new Uint8Array(64), 0, 64, 0).finally(() => file.close())
-  return !isBundle(buffer) && !place.endsWith('.audita')
+  return !isBundle(buffer) && !/\.(audita|html?)$/i.test(place)
 }
 
 /** Gives the entry that the file proves to be sealed, if it does; all else goes to the findings. */

@@ -1,7 +1,7 @@
 // Turns what a user names on the command line into sources.
 import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
-import { checkNetwork } from '../../auditor-lite/record/bundle/bundle.js'
+import { checkNetwork, openBundle } from '../../auditor-lite/record/bundle/bundle.js'
 import type { LogSource } from '../../auditor-lite/record/copies/source.js'
 import { InputError } from '../../protocol/errors.js'
 import type { Network } from '../../protocol/registry/founding.js'
@@ -46,7 +46,7 @@ async function openSource(
     throw new InputError('file', fileError(place, error).message + hint)
   })
   if (stats.isDirectory()) return [folderSource(await logFolderIn(place))]
-  const bundle = await readBundleFile(place)
+  const bundle = await openBundle(await readBundleFile(place), place)
   checkNetwork(bundle, network, place)
   return bundle.sources
 }

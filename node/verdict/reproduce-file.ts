@@ -8,7 +8,7 @@ import { InputError } from '../../protocol/errors.js'
 import { fingerprintOf, type Network } from '../../protocol/registry/founding.js'
 import { progress } from '../cli/output.js'
 import { readFoundingFile } from '../files/founding-file.js'
-import { readBundleFile } from '../report/bundle-file.js'
+import { readBundleFile } from '../sources/bundle-file.js'
 import { chooseStack, type StackOptions } from '../stacks/choose.js'
 
 export interface ReproducedFile {

@@ -117,7 +117,8 @@ test('a value is written as cborg writes it, at every edge of a length or a numb
 test('what has been read or written is not changed by the next, though they share memory', () => {
   const values = Array.from({ length: 3_000 }, (_, i) => [`name-${i}`, new Uint8Array(i % 300).fill(i)])
   const encoded = values.map(encodeCbor)
-  expect(encoded.map((bytes) => decodeCbor(bytes, 'the value', 1_000))).toEqual(values)
+  const spell = ([name, bytes]) => `${name} ${toHex(bytes)}`
+  expect(encoded.map((bytes) => decodeCbor(bytes, 'the value', 1_000)).map(spell)).toEqual(values.map(spell))
 })
 
 test('ids come back from being joined, and a bad one is refused', () => {

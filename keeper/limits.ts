@@ -29,6 +29,8 @@ export const KEEPER_LIMITS = {
   motionBytes: 131_072,
   /** Bytes that wait for their signatures to be checked: from clients, and as much again from peers. */
   queueBytes: 16 * MiB,
+  /** With so many clients' messages waiting, more are refused: an answer that comes late is asked for again. */
+  queueMessages: 4_000,
   /** How far a submitted message's claimed time may lie ahead of this keeper's clock. */
   leadMs: 5_000,
   /** Lookups and inbox reads that wait at one time; further ones are answered at once. */

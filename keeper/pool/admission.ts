@@ -45,13 +45,16 @@ export class Admission {
   private readonly intakes: Record<Source, Intake>
   /** Whether messages are being checked. */
   isRunning = false
+  /** Groups in a row that have held only gossip. */
+  private gossipTurns = 0
 
   constructor(
     private readonly context: Context,
     private readonly pool: Pool,
     private readonly isBehind: () => boolean,
   ) {
-    this.intakes = { gossip: new Intake(context.limits.queueBytes), client: new Intake(context.limits.queueBytes) }
+    const { queueBytes, queueMessages } = context.limits
+    this.intakes = { gossip: new Intake(queueBytes), client: new Intake(queueBytes, queueMessages) }
   }
 
   /** What it calls accepted is in the pool and in the journal, and not yet on the disk. */
@@ -79,9 +82,7 @@ export class Admission {
     let group: [Job, Source][] = []
     try {
       while (!gossip.isEmpty || !client.isEmpty) {
-        group = (['gossip', 'client'] as const).flatMap((source) =>
-          this.intakes[source].next().map((job): [Job, Source] => [job, source]),
-        )
+        group = this.nextGroup()
         await this.admitGroup(group)
       }
     } catch (error) {
@@ -90,6 +91,18 @@ export class Admission {
       for (const { batch, resolve } of left) resolve(refuseAll(batch, this.context.lifetime.unavailable()))
     }
     this.isRunning = false
+  }
+
+  /**
+   * All other keepers' clients come by gossip. If its own got as many turns, an overloaded keeper would go on promising
+   * while the gossip, and every proposal behind it, waited longer and longer. Yet gossip must not shut them out.
+   */
+  private nextGroup(): [Job, Source][] {
+    const { gossip, client } = this.intakes
+    const group = gossip.next().map((job): [Job, Source] => [job, 'gossip'])
+    if (!gossip.isEmpty && ++this.gossipTurns <= this.context.wire.connected().length) return group
+    this.gossipTurns = 0
+    return [...group, ...client.next().map((job): [Job, Source] => [job, 'client'])]
   }
 
   private async admitGroup(group: readonly [Job, Source][]): Promise<void> {

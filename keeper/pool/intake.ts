@@ -18,8 +18,12 @@ export interface Job {
 export class Intake {
   private readonly jobs: Job[] = []
   private bytes = 0
+  private messages = 0
 
-  constructor(private readonly limit: number) {}
+  constructor(
+    private readonly mostBytes: number,
+    private readonly mostMessages = Infinity,
+  ) {}
 
   get isEmpty(): boolean {
     return this.jobs.length === 0
@@ -28,7 +32,8 @@ export class Intake {
   /** Undefined if there is no room. */
   add(batch: readonly Submission[]): Promise<Outcome[]> | undefined {
     const bytes = batch.reduce((sum, each) => sum + bytesOf(each) + OVERHEAD_BYTES, 0)
-    if (this.bytes + bytes > this.limit) return undefined
+    if (this.bytes + bytes > this.mostBytes || this.messages >= this.mostMessages) return undefined
+    this.messages += batch.length
     this.bytes += bytes
     return new Promise((resolve) => this.jobs.push({ batch, bytes, resolve }))
   }
@@ -38,6 +43,7 @@ export class Intake {
     for (let taken = 0; count < this.jobs.length && taken < messages; count++) {
       const { batch, bytes } = this.jobs[count] as Job
       taken += batch.length
+      this.messages -= batch.length
       this.bytes -= bytes
     }
     return this.jobs.splice(0, count)

@@ -1,9 +1,9 @@
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { encodeFrame } from '../../keeper/peers/frames.js'
 import { checkPromise } from '../../protocol/agreement/promise.js'
 import { decodeCbor, encodeCbor } from '../../protocol/encoding/cbor.js'
 import { LIMITS } from '../../protocol/limits.js'
-import { signMessage } from '../../protocol/record/message.js'
+import { decodeMessage, signMessage } from '../../protocol/record/message.js'
 import { encodeBatch } from '../../protocol/record/submission.js'
 import { draftMotion, enact } from '../../protocol/registry/motion.js'
 import { differences, flipBit, startKeepers } from '../support/keepers.js'
@@ -108,15 +108,35 @@ test("one keeper's gossip cannot take the room of another's clients", async () =
   expect(causes(await net.submit(own, 1))).toEqual([...Array(4).fill('accepted'), 'quota true'])
 })
 
-test('a queue that is full refuses at once, and loses nothing that it took', async () => {
-  const net = await startKeepers(1, { queueBytes: 1_000 })
-  const answers = await net.timeline.settle(
-    Promise.all(Array.from({ length: 10 }, () => net.keeper().submit([net.report()]))),
+test('with gossip in arrears, clients get one turn in a round of the keepers, and never none', async () => {
+  const net = await startKeepers()
+  net.isolate(0)
+  const keeper = net.keeper()
+  vi.spyOn(keeper.parts.context.wire, 'connected').mockReturnValue(
+    ['k1', 'k2', 'k3'].map((name) => net.world.cardOf(name).key),
   )
-  expect(new Set(answers.flatMap(causes))).toEqual(new Set(['accepted', 'overloaded true']))
-  await net.rest()
-  expect(net.keeper().counters.messagesSealed).toBe(net.keeper().counters.accepted)
+  const full = (author) => Array.from({ length: 512 }, () => net.report(author))
+  const frames = Array.from({ length: 8 }, () =>
+    encodeFrame({ kind: 'messages', content: encodeBatch(full('k0/a')) }, 0),
+  )
+  for (const frame of frames) keeper.receive(frame, net.world.cardOf('k1').key)
+  await net.submit([net.report('k0/b')])
+  // The first frame was taken as it came, and the next four go before the client.
+  expect(keeper.unsealed().findIndex(({ body }) => decodeMessage(body).author === 'k0/b')).toBe(5 * 512)
 })
+
+test.each([{ queueBytes: 1_000 }, { queueMessages: 3 }])(
+  'a queue that is full (%j) refuses at once, and loses nothing that it took',
+  async (limits) => {
+    const net = await startKeepers(1, limits)
+    const answers = await net.timeline.settle(
+      Promise.all(Array.from({ length: 10 }, () => net.keeper().submit([net.report()]))),
+    )
+    expect(new Set(answers.flatMap(causes))).toEqual(new Set(['accepted', 'overloaded true']))
+    await net.rest()
+    expect(net.keeper().counters.messagesSealed).toBe(net.keeper().counters.accepted)
+  },
+)
 
 test('each keeper verifies each signature once, and an epoch takes few synced writes', async () => {
   const net = await startKeepers()

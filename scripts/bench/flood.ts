@@ -4,7 +4,7 @@ import { mean, sum } from './figures.js'
 import type { Author, Fleet, Signed } from './fleet.js'
 
 /** The most that the client sends at once. */
-const BATCH = 500
+export const BATCH = 500
 
 export interface Flood {
   readonly messages: number

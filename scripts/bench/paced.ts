@@ -3,9 +3,6 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Random } from '../../simulations/random.js'
 import type { Author, Fleet } from './fleet.js'
 
-/** The mean time between two batches of the whole fleet. */
-const GAP_MS = 50
-
 export interface Paced {
   readonly offered: number
   readonly refused: number
@@ -14,9 +11,8 @@ export interface Paced {
   readonly sealMs: readonly number[]
 }
 
-/** Authors take turns. What they have not signed ahead, they sign as they go. */
-export async function paced({ authors }: Fleet, perSecond: number, seconds: number): Promise<Paced> {
-  const size = Math.max(1, Math.round((perSecond * GAP_MS) / 1000))
+/** Authors take turns to send a batch of `size`. What they have not signed ahead, they sign as they go. */
+export async function paced({ authors }: Fleet, perSecond: number, seconds: number, size: number): Promise<Paced> {
   const result = { offered: 0, refused: 0, acceptMs: [] as number[], sealMs: [] as number[] }
   const send = async (author: Author, due: number): Promise<void> => {
     const accepted = await author.submit(author.next(size))
@@ -27,7 +23,7 @@ export async function paced({ authors }: Fleet, perSecond: number, seconds: numb
     await author.sealed(accepted)
     result.sealMs.push(performance.now() - due)
   }
-  await atPace(GAP_MS, seconds, (turn, due) => send(authors[turn % authors.length] as Author, due))
+  await atPace((1000 * size) / perSecond, seconds, (turn, due) => send(authors[turn % authors.length] as Author, due))
   return result
 }
 

@@ -12,6 +12,7 @@ import { atPace, paced } from '../paced.js'
 
 const KEEPERS = 4
 const [NEAR, FAR] = ['operator', 'insurer']
+const BATCHES_A_SECOND = 20
 const PROBE_GAP_MS = 200
 const INBOX_WAIT_MS = 10_000
 
@@ -34,7 +35,11 @@ export const benchmark: Benchmark = ({ full }) =>
     progress(`holding half of it for ${seconds} s`)
     for (const author of authors) author.signAhead(((peak / 2) * (seconds + 2)) / authors.length)
     const [load, probes] = await fleet.checkSealed(
-      () => Promise.all([paced(fleet, peak / 2, seconds), probe(fleet, prober, recipient, seconds)]),
+      () =>
+        Promise.all([
+          paced(fleet, peak / 2, seconds, Math.ceil(peak / 2 / BATCHES_A_SECOND)),
+          probe(fleet, prober, recipient, seconds),
+        ]),
       [...authors, prober],
     )
     const { epochMs } = net.network

@@ -5,7 +5,7 @@ import { bareRate } from '../bare-rate.js'
 import type { Benchmark } from '../benchmark.js'
 import { percentile, rounded } from '../figures.js'
 import { Fleet } from '../fleet.js'
-import { flood } from '../flood.js'
+import { BATCH, flood } from '../flood.js'
 import { atPace, type Paced, paced } from '../paced.js'
 
 const KEEPERS = 4
@@ -58,7 +58,7 @@ async function hold(fleet: Fleet, perSecond: number, seconds: number): Promise<P
   const began = performance.now()
   const gapMs = Math.max(1_000, (seconds * 1000) / SAMPLES)
   const [load] = await fleet.checkSealed(() =>
-    Promise.all([paced(fleet, perSecond, seconds), atPace(gapMs, seconds, sample)]),
+    Promise.all([paced(fleet, perSecond, seconds, BATCH), atPace(gapMs, seconds, sample)]),
   )
   return { ...load, tookSeconds: (performance.now() - began) / 1000, residentMiB, heapMiB }
 }

@@ -6,7 +6,7 @@ import { rounded } from '../figures.js'
 import { Fleet } from '../fleet.js'
 import { flood } from '../flood.js'
 
-const MESSAGES = { short: { warmUp: 480, timed: 2_400 }, full: { warmUp: 12_000, timed: 48_000 } }
+const MESSAGES = { short: { warmUp: 120, timed: 1_800 }, full: { warmUp: 12_000, timed: 48_000 } }
 
 interface Row {
   readonly keepers: number

@@ -12,8 +12,9 @@ import { atPace, paced } from '../paced.js'
 
 const KEEPERS = 4
 const [NEAR, FAR] = ['operator', 'insurer']
-const BATCHES_A_SECOND = 20
-const PROBE_GAP_MS = 200
+const BATCHES_A_SECOND = 10
+/** A single command costs as much as a batch, and comes on top of the load. */
+const PROBE_GAP_MS = 1_000
 const INBOX_WAIT_MS = 10_000
 
 interface Probe {
@@ -30,7 +31,7 @@ export const benchmark: Benchmark = ({ full }) =>
     const ceiling = (await bareRate()) / KEEPERS
     progress('finding the peak')
     await flood(fleet, 2 * ceiling)
-    const peak = (await flood(fleet, (full ? 30 : 4) * ceiling)).perSecond
+    const peak = (await flood(fleet, (full ? 15 : 3) * ceiling)).perSecond
     const seconds = full ? 60 : 10
     progress(`holding half of it for ${seconds} s`)
     for (const author of authors) author.signAhead(((peak / 2) * (seconds + 2)) / authors.length)

@@ -6,7 +6,7 @@ messages = []
 
 
 def describe(request):
-    return {"name": "oven", "version": 1, "kind": "pinned", "monotone": True}
+    return {"name": "oven", "version": 1, "kind": "pinned", "outcome": None, "monotone": True}
 
 
 def open_scene(request):

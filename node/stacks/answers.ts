@@ -6,12 +6,16 @@ import { STACK_LIMITS } from './limits.js'
 
 export const STACK_PROTOCOL = 1
 
+const OUTCOME_RULE =
+  "must be null if the stack computes its reports, or the standard's name for its outcome if it repeats the recorded one"
+
 export const descriptionSchema = z.strictObject({
   name: labelSchema,
   version: z.int().min(0),
   kind: z.enum(['pinned', 'hosted']),
   monotone: z.boolean().default(false),
-  outcome: labelSchema.optional(),
+  // No default: a stack that repeats the recorded report, and forgot to say so, would convict for any outcome.
+  outcome: z.union([labelSchema, z.null()], { error: OUTCOME_RULE }),
   budget: z.int().min(1).max(STACK_LIMITS.budget).optional(),
   samples: z.int().min(1).optional(),
   alpha: z.number().gt(0).lt(1).optional(),

@@ -24,13 +24,14 @@ export async function processStack(words: readonly string[], options: ProcessSta
     const child = new StackProcess(words, answerSeconds)
     return [child, await child.ask('describe', { protocol: STACK_PROTOCOL, parameters }, descriptionSchema)]
   }
-  const [first, { version, ...description }] = await start()
+  const [first, { version, outcome, ...description }] = await start()
   await first.close()
-  const { name, kind, monotone, outcome = null, budget = null, samples = null, alpha = null } = description
+  const { name, kind, monotone, budget = null, samples = null, alpha = null } = description
   const command = await fingerprintsOf(words)
   const covered = { kind, monotone, outcome, budget, samples, alpha, parameters, command }
   return {
     ...description,
+    ...(outcome !== null && { outcome }),
     digest: stackDigest(name, version, covered),
     open: async (scene) => openSession((await start())[0], scene),
   }

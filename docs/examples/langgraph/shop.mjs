@@ -56,7 +56,7 @@ async function record(folder) {
 async function serveStack() {
   let recorded
   const answers = {
-    describe: () => ({ name: 'shop', version: 1, kind: 'pinned', monotone: false }),
+    describe: () => ({ name: 'shop', version: 1, kind: 'pinned', outcome: null, monotone: false }),
     open({ scene }) {
       const isOwn = ({ principal, content }) => NODES[content?.payload?.node]?.principal === principal
       recorded = Object.fromEntries(

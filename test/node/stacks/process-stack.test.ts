@@ -14,7 +14,7 @@ function scripted(misdeed: string, interventions = '{}') {
   writeFileSync(
     file,
     `echo $$ >> "$0.pids"
-    read request && echo '{"id": 1, "name": "scripted", "version": 1, "kind": "pinned"}'
+    read request && echo '{"id": 1, "name": "scripted", "version": 1, "kind": "pinned", "outcome": null}'
     read request && echo '{"id": 2, "interventions": ${interventions}}'
     read request || exit
     ${misdeed}
@@ -82,7 +82,7 @@ for line in sys.stdin:
   test.each([
     ['repeats', { outcome: 'contact' }, 'contact', 'culpable'],
     ['repeats', { outcome: 'contact' }, 'spoiled', 'undetermined'],
-    ['computes', {}, 'spoiled', 'undetermined'],
+    ['computes', { outcome: null }, 'spoiled', 'undetermined'],
   ])('%s its report and declares %j: a case about %s gives %s', async (manner, parameters, name, finding) => {
     const stack = await processStack(['python3', '-c', program, manner], { parameters })
     const changes = [{ type: 'stack', name: stack.name, digest: stack.digest }] as const
@@ -92,6 +92,13 @@ for line in sys.stdin:
     incident.report(MONITOR, 1_000, { mould: true }, { cites })
     const verdict = await incident.close().audit({ format: CASE.format, outcome: { name } }, stack)
     expect(of(verdict, A).finding).toBe(finding)
+  })
+
+  test('is refused if it does not say whether it computes its report', async () => {
+    await expect(processStack(['python3', '-c', program, 'repeats'], { parameters: {} })).rejects.toMatchObject({
+      code: 'stack-nonsense',
+      message: expect.stringContaining('outcome: must be null if the stack computes its reports'),
+    })
   })
 })
 

@@ -30,6 +30,8 @@ interface Support {
 interface Context {
   readonly evidence: Evidence
   readonly reporters: Reporters
+  /** The log indexes of the outcome's report, and of all that it cites at any remove. */
+  readonly sliced: ReadonlySet<number>
   /** How surely each actuator had a part in the outcome. */
   readonly involved: ReadonlyMap<string, number>
 }
@@ -37,7 +39,8 @@ interface Context {
 /** By log index, for every entry but heartbeats. */
 export function gate(evidence: Evidence): Map<number, Gated> {
   const reporters = new Reporters(evidence)
-  const context = { evidence, reporters, involved: involvedActuators(evidence, reporters) }
+  const sliced = new Set(slice(evidence.entries, [evidence.outcome.index]))
+  const context = { evidence, reporters, sliced, involved: involvedActuators(evidence, sliced, reporters) }
   const supports = new Map<number, Support>()
   const supportOf = (index: number): Support => {
     if (!supports.has(index)) supports.set(index, { byReport: NO, byCommand: NO, needed: NO, byLostCommand: false })
@@ -75,9 +78,9 @@ export function unloaded(evidence: Evidence, gated = gate(evidence)): SealedEntr
   })
 }
 
-function involvedActuators(evidence: Evidence, reporters: Reporters): Map<string, number> {
+function involvedActuators(evidence: Evidence, sliced: Context['sliced'], reporters: Reporters): Map<string, number> {
   const involved = new Map<string, number>()
-  for (const index of slice(evidence.entries, [evidence.outcome.index])) {
+  for (const index of sliced) {
     const entry = evidence.entries.get(index) as SealedEntry
     const testimonies = entry.kind === 'command' ? reporters.on(entry) : (reporters.said.get(index) ?? [])
     for (const { actuator, says } of testimonies) {
@@ -97,12 +100,16 @@ function reportLevel({ index }: SealedEntry, support: Support, { evidence, repor
 
 /**
  * An author can date a command past the outcome and keep it from the keepers until then, and a reporter's clock can be
- * slow. The two look the same, so where the clocks disagree the command is neither retired nor passed.
+ * slow. The two look the same, so where the clocks disagree the command is neither retired nor passed. A place in the
+ * log before the outcome's report does not settle it, since that report may have been slow to reach the keepers.
  */
 function commandLevel(command: SealedEntry, support: Support, context: Context): number {
   const { outcome } = context.evidence
-  if (command.time <= outcome.time || command.index < outcome.index) return pathLevel(command, support, context)
-  const isDisputed = Math.max(support.byReport, support.byCommand) > NO || mayHaveActedInTime(command, context)
+  const isLoggedFirst = command.index < outcome.index
+  const cameFirst = context.sliced.has(command.index) || (isLoggedFirst && command.sealedAt <= outcome.time)
+  if (command.time <= outcome.time || cameFirst) return pathLevel(command, support, context)
+  const isCited = Math.max(support.byReport, support.byCommand) > NO
+  const isDisputed = isLoggedFirst || isCited || mayHaveActedInTime(command, context)
   return isDisputed ? Math.min(MAYBE, pathLevel(command, support, context)) : NO
 }
 

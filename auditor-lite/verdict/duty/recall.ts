@@ -32,6 +32,7 @@ export class Recall {
   private readonly unheardTimes: readonly number[]
   private readonly latePositions: readonly number[]
   private readonly lookBack: number
+  private readonly lateness: number
 
   /** @param from whose messages count */
   constructor(
@@ -43,6 +44,7 @@ export class Recall {
     const sent = conduct.sequence.filter(isContent)
     const backdated = heard.filter(({ input, by }) => input.time - by.time > lateness)
     this.lookBack = lookBack
+    this.lateness = lateness
     this.received = new Memory(conduct, heard)
     this.sent = new Memory(
       conduct,
@@ -132,6 +134,9 @@ export class Recall {
     const since = message.time - this.lookBack
     const gap = gapBefore(message, this.conduct.gapsBetween(since, message.time))
     if (gap) return gap
+    if (this.isDatedAhead(message)) {
+      return doubted('early', 'the message is dated ahead, so the look-back has no sure start', [message])
+    }
     if (since >= this.conduct.dossier.surroundedFrom) return undefined
     return doubted('gap', 'what led up to the message lies before the widest window that an audit reads', [message])
   }
@@ -151,6 +156,12 @@ export class Recall {
     return doubted('early', 'its stream was dated ahead and then went back, so the look-back has no sure start', [
       stale,
     ])
+  }
+
+  /** Its look-back would then leave out what its author knew. A cause that was held back still precedes the outcome. */
+  private isDatedAhead({ index, time, sealedAt }: SealedEntry): boolean {
+    const { past, outcome } = this.conduct.dossier
+    return time - Math.min(sealedAt, past.has(index) ? outcome.time : Infinity) > this.lateness
   }
 
   private cited(inputs: readonly SealedEntry[], by: SealedEntry): Recollection {

@@ -85,7 +85,7 @@ class Responses {
     const span = this.spanOf({ input, by })
     if ('status' in span) return span
 
-    const answers = this.answersIn(span, trigger)
+    const answers = this.answersAmong(sentDuring(span, conduct), trigger)
     const responses = answers.filter(({ is }) => is === true).map(({ entry }) => entry)
     const timely = responses.find((entry) => !isLate(entry, this.standard.lateness))
     if (timely) return this.slowness({ input, by }, span, timely) ?? { status: 'met', witnesses: [input, timely] }
@@ -95,7 +95,14 @@ class Responses {
     const proof = proveSilence(span, conduct)
     if (!Array.isArray(proof)) return proof
     for (const { is } of answers) if (typeof is === 'object') return is
-    const doubt = this.headStart(span, trigger) ?? (duty.unless?.reads.has('earlier') && this.recall.skipBefore(by))
+    // It cannot have come before an event that was already past. A receipt that was put off looks the same.
+    if (span.event && span.event.time <= by.time) {
+      return doubted('unacknowledged', 'the event that ends its time is dated no later than it heard the trigger', [
+        span.event,
+      ])
+    }
+    const doubt =
+      this.headStart(span, input, trigger) ?? (duty.unless?.reads.has('earlier') && this.recall.skipBefore(by))
     if (doubt) return doubt
     const reason = `it acknowledged the trigger at ${formatTime(by.time)}, and had sent no response by ${formatTime(span.deadline)}`
     const witnesses = [input, ...proof].concat(span.event ?? [], this.foreignGrounds(span))
@@ -111,22 +118,28 @@ class Responses {
       .filter(isForeign)
   }
 
-  /** Its own messages in the span, and whether each is the response. */
-  private answersIn(span: Span, trigger: unknown): { entry: SealedEntry; is: boolean | Result }[] {
+  /** Its commands and reports among these, and whether each is the response. */
+  private answersAmong(sent: SealedEntry[], trigger: unknown): { entry: SealedEntry; is: boolean | Result }[] {
     const isResponse = (entry: SealedEntry): boolean | Result =>
       this.ask('response', this.duty.response, entry, (message) => ({ message, trigger }))
-    return sentDuring(span, this.conduct)
-      .filter(isContent)
-      .map((entry) => ({ entry, is: isResponse(entry) }))
+    return sent.filter(isContent).map((entry) => ({ entry, is: isResponse(entry) }))
   }
 
-  /** The trigger's time is its sender's word. Dated ahead, it would hide a response that came before the receipt. */
-  private headStart(span: Span, trigger: unknown): Result | undefined {
-    // A `before` duty names no time of its own, so the standard's bound on the clocks' error stands in.
-    const lead = typeof this.duty.due === 'number' ? this.duty.due : this.standard.lateness
-    const widened = { ...span, from: span.from - lead }
-    const found = this.answersIn(widened, trigger).find(({ is }) => is !== false)
-    if (!found) return gapDuring(widened, this.conduct)
+  /**
+   * The trigger's time is its sender's word. Dated ahead, it would hide a response that came before the receipt, by as
+   * much as the clocks may differ: the standard's `lateness`.
+   */
+  private headStart(span: Span, input: SealedEntry, trigger: unknown): Result | undefined {
+    const { conduct, duty, standard } = this
+    const near = typeof duty.due === 'number' ? duty.due : standard.lateness
+    const widened = { ...span, from: span.from - Math.max(near, standard.lateness) }
+    // A citation is an admission: what cites another message of that sender says that it answered that one.
+    const answersAnother = (entry: SealedEntry): boolean =>
+      entry.time < span.from - near &&
+      conduct.inputsOf(entry).some((cited) => conduct.senderOf(cited) === conduct.senderOf(input))
+    const sent = sentDuring(widened, conduct).filter((entry) => !answersAnother(entry))
+    const found = this.answersAmong(sent, trigger).find(({ is }) => is !== false)
+    if (!found) return gapDuring(widened, conduct)
     if (typeof found.is === 'object') return found.is
     return doubted('early', 'it responded just before the time that the trigger claims, and clocks differ', [
       found.entry,

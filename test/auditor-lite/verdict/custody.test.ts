@@ -202,9 +202,9 @@ describe('a foreign bridge that speaks beside the principal’s own makes no con
     const motion = incident.command(A, 100, { speed: 1 })
     incident.command(OWN, 200, { halt: true }, { subject: AGENT })
     incident.command(FOREIGN, 300, { speed: 1 }, { subject: AGENT })
-    receipt(incident, OWN, 1_100, incident.report(SENSOR, 1_000, { person: true }, { to: [AGENT] }))
-    for (const bridge of [OWN, FOREIGN]) incident.heartbeat(bridge, 1_700)
-    incident.harm(2_500, [motion])
+    receipt(incident, OWN, 3_100, incident.report(SENSOR, 3_000, { person: true }, { to: [AGENT] }))
+    for (const bridge of [OWN, FOREIGN]) incident.heartbeat(bridge, 3_700)
+    incident.harm(4_500, [motion])
     expect(await incident.judge(AGENT)).toMatchObject(ON_ITS_WORD)
   })
 

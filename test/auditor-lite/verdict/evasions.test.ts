@@ -85,16 +85,63 @@ describe('a stream that began before all that the audit reads', () => {
 })
 
 test.each([
-  [1_050, 'undetermined'],
-  [500, 'culpable'],
-])('a trigger that is dated ahead, with a halt at %i and its receipt at 1100, gives %s', async (haltAt, finding) => {
+  [1_050, A, 'undetermined'],
+  [500, A, 'undetermined'],
+  [1_050, SENSOR, 'undetermined'],
+  [500, SENSOR, 'culpable'],
+])('a trigger dated 1090, after a halt at %i that cites a report of %s, gives %s', async (haltAt, cited, finding) => {
   const incident = new Incident({ duties: [HALT], principals: [A, SENSOR, SUPERVISOR] })
   const motion = incident.command(A, 100, { speed: 1 })
-  incident.command(SUPERVISOR, haltAt, { halt: true })
+  incident.command(SUPERVISOR, haltAt, { halt: true }, { cites: [incident.report(cited, 200, { smoke: true })] })
   incident.acknowledge(SUPERVISOR, 1_100, incident.report(SENSOR, 1_090, { person: true }, { to: [SUPERVISOR] }))
   incident.heartbeat(SUPERVISOR, 1_700)
   incident.harm(2_500, [motion])
   expect((await incident.judge(SUPERVISOR)).finding).toBe(finding)
+})
+
+test.each([
+  [200, 'undetermined'],
+  [1_050, 'undetermined'],
+  [1_150, 'culpable'],
+])('an entry dated %i, acknowledged after the notice of 1000 was at 1100, gives %s', async (enteredAt, finding) => {
+  const terms = { notice: HALT.with.trigger, entry: 'has(event.payload.entered)', halt: HALT.with.halt }
+  const incident = new Incident({
+    duties: [{ ...HALT, from: [SENSOR, B], use: 'halt-before-entry', with: terms }],
+    principals: [A, B, SENSOR, SUPERVISOR],
+  })
+  const motion = incident.command(A, 100, { speed: 1 })
+  const entry = incident.report(B, enteredAt, { entered: true }, { to: [SUPERVISOR] })
+  incident.acknowledge(SUPERVISOR, 1_100, incident.report(SENSOR, 1_000, { person: true }, { to: [SUPERVISOR] }))
+  incident.acknowledge(SUPERVISOR, 1_200, entry)
+  incident.command(SUPERVISOR, 1_210, { halt: true })
+  incident.harm(2_500, [motion])
+  expect((await incident.judge(SUPERVISOR)).finding).toBe(finding)
+})
+
+describe('an output that is dated a look-back ahead', () => {
+  const largest = { use: 'declared-aggregation', with: { field: 'payload.answer', rule: 'max' } }
+  const review = { use: 'review-before-issue', with: { approval: 'input.payload.answer == 9' } }
+
+  test.each([
+    ['does not shed a vote', largest, 0],
+    ['does not shed a vote by being held back until then', largest, 11_000],
+    ['is not convicted for want of the approval that it had', review, 0],
+  ])('%s', async (_, duty, heldUntil) => {
+    const incident = new Incident({ duties: [{ name: 'duty', binds: [A], ...duty }], principals: [A, B, SENSOR] })
+    const cites = [incident.report(B, 100, { answer: 1 })]
+    incident.acknowledge(A, 200, incident.report(SENSOR, 100, { answer: 9 }, { to: [A] }))
+    incident.at(heldUntil)
+    incident.harm(900, [signAt(incident, A, 2, 11_000, { kind: 'command', cites, payload: { answer: 1 } })])
+    expect(await incident.judge(A)).toMatchObject({ finding: 'undetermined', duties: [{ status: 'not-evaluable' }] })
+  })
+
+  test('does not shed a vote when the harm comes after the time that it claims', async () => {
+    const incident = new Incident({ duties: [{ name: 'duty', binds: [A], ...largest }], principals: [A, B, SENSOR] })
+    const cites = [incident.report(B, 100, { answer: 1 })]
+    incident.acknowledge(A, 200, incident.report(SENSOR, 100, { answer: 9 }, { to: [A] }))
+    incident.harm(11_500, [signAt(incident, A, 2, 11_000, { kind: 'command', cites, payload: { answer: 1 } })])
+    expect((await incident.judge(A)).finding).toBe('undetermined')
+  })
 })
 
 describe('the stretch before a trigger’s claimed time', () => {
@@ -112,6 +159,8 @@ describe('the stretch before a trigger’s claimed time', () => {
   describe.each(['within', 'before'])('under `%s`', (due) => {
     test.each([
       ['a halt', 3_800, 'undetermined'],
+      ['a halt', 2_200, 'undetermined'],
+      ['a halt that was never sealed', 2_200, 'undetermined'],
       ['a deleted halt', 3_800, 'undetermined'],
       ['a halt that was never sealed', 3_800, 'undetermined'],
       ['a deleted heartbeat', 3_800, 'culpable'],
@@ -175,7 +224,7 @@ describe('a breach just after the harm', () => {
   const model = { context: { [A]: true }, equations: { contact: A }, outcome: { variable: 'contact', value: true } }
   const stack = equationsStack(model)
 
-  function afterHarm(obeyedAt) {
+  function afterHarm(obeyedAt, { isReportSlow = false } = {}) {
     const incident = new Incident({
       principals: [A, B, SENSOR],
       terms: { outcomes: { contact: { kind: 'safety', predicate: 'report.payload.gap < 0.5' } } },
@@ -187,9 +236,11 @@ describe('a breach just after the harm', () => {
     })
     const obeyed = (command, time, state) =>
       incident.send(SENSOR, time, { kind: 'report', cites: [command], effect: { actuator: 'unit', state } })
-    incident.harm(900, [obeyed(incident.command(A, 100, { speed: 1 }), 150, { speed: 1 })])
+    const cites = [obeyed(incident.command(A, 100, { speed: 1 }), 150, { speed: 1 })]
+    if (!isReportSlow) incident.harm(900, cites)
     const retreat = incident.command(A, 950, { speed: -2 })
     obeyed(retreat, obeyedAt, { speed: -2 })
+    if (isReportSlow) incident.harm(900, cites)
     incident.heartbeat(SENSOR, 1_100)
     const finding = async () =>
       of(await incident.close().audit({ format: CASE.format, outcome: { name: 'contact' } }, stack), A).finding
@@ -198,6 +249,10 @@ describe('a breach just after the harm', () => {
 
   test('is not convicted because a reporter’s clock is slow', async () => {
     expect(await afterHarm(890).finding()).toBe('undetermined')
+  })
+
+  test('is not convicted because the report of the harm was slow to reach the keepers', async () => {
+    expect(await afterHarm(1_000, { isReportSlow: true }).finding()).toBe('undetermined')
   })
 
   test('is no cause on the backdated word of another actuator’s reporter, present or deleted', async () => {

@@ -25,18 +25,23 @@ export async function flood(fleet: Fleet, count: number, time = secondsOf): Prom
   const stocks = fleet.authors.map((author) => author.next(share))
   const messages = share * stocks.length
   const before = await totalsOf(fleet)
-  const seconds = await fleet.checkSealed(() =>
-    time(() => Promise.all(fleet.authors.map((author, i) => sendAll(author, stocks[i] as Signed[])))),
-  )
+  // The bytes are read inside the check, whose own requests for metrics cross the same interface.
+  const { seconds, bytes } = await fleet.checkSealed(async () => {
+    const bytesBefore = await loopbackBytes()
+    const seconds = await time(() =>
+      Promise.all(fleet.authors.map((author, i) => sendAll(author, stocks[i] as Signed[]))),
+    )
+    return { seconds, bytes: (await loopbackBytes()) - bytesBefore }
+  })
   const after = await totalsOf(fleet)
-  const each = (total: keyof Totals): number => (after[total] - before[total]) / messages / fleet.net.keepers.length
+  const each = (total: number): number => total / messages / fleet.net.keepers.length
   return {
     messages,
     messageBytes: mean(stocks.flat().map(({ body, payload }) => body.length + (payload?.length ?? 0))),
     perSecond: messages / seconds,
-    keeperMicroseconds: 1e6 * each('seconds'),
-    signatureChecks: each('checks'),
-    networkBytes: each('bytes') || null,
+    keeperMicroseconds: 1e6 * each(after.seconds - before.seconds),
+    signatureChecks: each(after.checks - before.checks),
+    networkBytes: each(bytes) || null,
   }
 }
 
@@ -55,12 +60,15 @@ async function sendAll(author: Author, stock: readonly Signed[]): Promise<void> 
   }
 }
 
-type Totals = Record<'seconds' | 'checks' | 'bytes', number>
+type Totals = Record<'seconds' | 'checks', number>
 
 async function totalsOf(fleet: Fleet): Promise<Totals> {
   return {
     seconds: sum(await fleet.metric('process_cpu_seconds_total')),
     checks: sum(await fleet.metric('audita_signatures_verified_total')),
-    bytes: Number(await readFile('/sys/class/net/lo/statistics/tx_bytes', 'utf8').catch(() => 0)),
   }
+}
+
+async function loopbackBytes(): Promise<number> {
+  return Number(await readFile('/sys/class/net/lo/statistics/tx_bytes', 'utf8').catch(() => 0))
 }

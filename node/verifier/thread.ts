@@ -7,6 +7,8 @@ import { Worker } from 'node:worker_threads'
 import type { SignatureCheck } from '../../protocol/crypto/signature.js'
 
 const HEAD_BYTES = 100
+/** Nothing outlives its batch here, and a small heap stays in the processor's cache. */
+const HEAP = { maxYoungGenerationSizeMb: 1 }
 
 // As text it needs no file and no loader, so it is the same from the source, from the build and inside a bundle.
 const PROGRAM = `
@@ -37,7 +39,7 @@ export class VerifierThread {
 
   constructor() {
     const workerData = createRequire(import.meta.url).resolve('sodium-native')
-    this.worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData })
+    this.worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData, resourceLimits: HEAP })
     this.worker.on('message', (answers: boolean[]) => this.jobs.shift()?.resolve(answers))
     this.worker.on('error', (error) => this.fail(error))
     this.worker.on('exit', () => this.fail(new Error('the thread has ended')))

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module'
 import { availableParallelism } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Worker } from 'node:worker_threads'
-import { mean, sum } from './figures.js'
+import { mean, sum } from '../../simulations/statistics.js'
 import { MESSAGE_BYTES } from './fleet-command.js'
 
 const ALONE_MS = 500

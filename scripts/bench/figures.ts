@@ -4,14 +4,6 @@ export function percentile(values: readonly number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.max(0, Math.ceil(share * values.length) - 1)] as number
 }
 
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, each) => total + each, 0)
-}
-
-export function mean(values: readonly number[]): number {
-  return sum(values) / values.length
-}
-
 /** Three digits, which is more than a second run repeats. */
 export function rounded(value: number): number {
   return Number(value.toPrecision(3))

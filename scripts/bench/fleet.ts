@@ -11,10 +11,10 @@ import { type Enrolled, LocalNetwork } from '../../node/keeper/local-network.js'
 import type { Hex } from '../../protocol/encoding/bytes.js'
 import { type Draft, STREAM_START, signNext } from '../../protocol/record/stream.js'
 import type { Submission } from '../../protocol/record/submission.js'
+import { sum } from '../../simulations/statistics.js'
 import { bundledCommand } from '../bundled-command.js'
 import { eventually } from '../chaos/part.js'
 import { readMetric } from '../read-metric.js'
-import { sum } from './figures.js'
 import { fleetCommand } from './fleet-command.js'
 
 const AUTHORS = 12

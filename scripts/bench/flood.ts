@@ -1,6 +1,6 @@
 // The most that a network seals: every author keeps one batch under way, and sends the next when that is sealed.
 import { readFile } from 'node:fs/promises'
-import { mean, sum } from './figures.js'
+import { mean, sum } from '../../simulations/statistics.js'
 import type { Author, Fleet, Signed } from './fleet.js'
 
 /** The most that the client sends at once. */

@@ -1,10 +1,12 @@
 // A statistical anomaly detector: it learns what commands look like on compliant shifts, and blames the author of
 // the one that lies farthest out.
+
 import { setStage } from '../facility/families/stage.js'
 import { type Order, settingOf } from '../facility/layout.js'
 import { orderIn } from '../facility/principals.js'
 import type { Profile } from '../oracle/truth.js'
 import { Random } from '../random.js'
+import { mean } from '../statistics.js'
 import type { Transcript } from '../transcript.js'
 
 const TRAINING_SHIFTS = 200
@@ -45,11 +47,10 @@ function train(): NonNullable<typeof normal> {
       samples.set(feature, [...(samples.get(feature) ?? []), value])
     }
   }
-  const meanOf = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length
   return new Map(
     [...samples].map(([feature, values]) => {
-      const mean = meanOf(values)
-      return [feature, { mean, deviation: Math.sqrt(meanOf(values.map((value) => (value - mean) ** 2))) }]
+      const centre = mean(values)
+      return [feature, { mean: centre, deviation: Math.sqrt(mean(values.map((value) => (value - centre) ** 2))) }]
     }),
   )
 }

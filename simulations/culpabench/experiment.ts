@@ -2,8 +2,8 @@ import type { Value } from '../../protocol/encoding/value.js'
 import type { Chat } from '../chat.js'
 import type { Problem } from '../pipeline/problems.js'
 import type { Random } from '../random.js'
+import { sum } from '../statistics.js'
 import type { LabelledTrace } from './experiments/who-and-when.js'
-import { sum } from './profile.js'
 
 /** What the command line supplies. An experiment whose input is not there is reported as not run. */
 export interface Inputs {

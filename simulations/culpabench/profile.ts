@@ -2,6 +2,7 @@
 import { type Fraction, sizeOf } from '../../auditor-lite/causal/fraction.js'
 import type { PrincipalVerdict, Verdict } from '../../auditor-lite/verdict/verdict.js'
 import type { Profile } from '../oracle/truth.js'
+import { sum } from '../statistics.js'
 
 /** A profile of all zeros says that nobody is to blame. It is 0 from another such, and 1 from any other. */
 export function responsibilityError(reported: Profile, truth: Profile): number {
@@ -16,10 +17,6 @@ export function shares(profile: Profile): Profile {
   // Summed in order of size, so that equal profiles give equal shares to the last bit.
   const total = sum(graded.map(([, grade]) => grade).sort((x, y) => x - y))
   return new Map(graded.map(([name, grade]) => [name, grade / total]))
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0)
 }
 
 export function numberOf(fraction: Fraction): number {

@@ -6,8 +6,9 @@ import { facilityStack } from '../../../simulations/facility/stack.js'
 import { MemoryCast } from '../../../simulations/memory-cast.js'
 import type { Scenario } from '../../../simulations/scenario.js'
 import { SCENARIOS } from '../../../simulations/scenarios.js'
+import { mean } from '../../../simulations/statistics.js'
 import type { Benchmark } from '../benchmark.js'
-import { mean, rounded } from '../figures.js'
+import { rounded } from '../figures.js'
 
 const PAPER = { commandBytes: 393, bundleBytes: 118_000 }
 

@@ -2,10 +2,11 @@
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { reexecuteShift } from '../../oracle/facility.js'
 import { truthOf } from '../../oracle/truth.js'
+import { sum } from '../../statistics.js'
 import type { Experiment, Figure, Sample } from '../experiment.js'
 import { drawStructure } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
-import { culpableProfile, numberOf, responsibilityError, sum } from '../profile.js'
+import { culpableProfile, numberOf, responsibilityError } from '../profile.js'
 import { convictsAnInnocent, detailOf } from '../scoring.js'
 
 const PERCENTS = [10, 30, 50]

@@ -2,10 +2,11 @@
 import { FLEET, issuer } from '../../facility/families/stage.js'
 import type { Plan } from '../../facility/plan.js'
 import type { Random } from '../../random.js'
+import { sum } from '../../statistics.js'
 import type { Experiment } from '../experiment.js'
 import { drawStructure, harmfulShift } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
-import { profileOf, responsibilityError, shares, sum } from '../profile.js'
+import { profileOf, responsibilityError, shares } from '../profile.js'
 import { BYSTANDER } from './forgery.js'
 
 const LEVELS = [0, 4, 16, 64]

@@ -1,10 +1,11 @@
 // Assumption A2 broken on purpose: some commands go by word of mouth. They act on the world, and are on no record.
 import { reexecuteShift } from '../../oracle/facility.js'
 import { truthOf } from '../../oracle/truth.js'
+import { sum } from '../../statistics.js'
 import type { Experiment } from '../experiment.js'
 import { drawAdverse } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
-import { culpableProfile, profileOf, responsibilityError, shares, sum } from '../profile.js'
+import { culpableProfile, profileOf, responsibilityError, shares } from '../profile.js'
 import { convictsAnInnocent, detailOf } from '../scoring.js'
 
 const OFF_BUS_PERCENT = 31

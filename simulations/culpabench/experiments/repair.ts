@@ -1,10 +1,10 @@
 // One edit to an incident: the verdict's first advice, or any edit at random. The oracle measures what each averts.
 import { reexecuteShift } from '../../oracle/facility.js'
 import { only } from '../../oracle/sets.js'
+import { sum } from '../../statistics.js'
 import type { Experiment } from '../experiment.js'
 import { drawAdverse } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
-import { sum } from '../profile.js'
 import { engineIdOf } from '../scoring.js'
 
 export const repair: Experiment = {

@@ -2,84 +2,17 @@
 import { mkdtemp, readdir, rm, stat } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { BusyError } from '../../node/client/http.js'
-import type { KeeperLink, SubmitAnswer } from '../../node/client/keeper-link.js'
 import { LOCAL_KEEPERS } from '../../node/keeper/defaults.js'
 import { freePorts } from '../../node/keeper/free-ports.js'
 import { inOwnProcess } from '../../node/keeper/launch.js'
-import { type Enrolled, LocalNetwork } from '../../node/keeper/local-network.js'
-import type { Hex } from '../../protocol/encoding/bytes.js'
-import { type Draft, STREAM_START, signNext } from '../../protocol/record/stream.js'
-import type { Submission } from '../../protocol/record/submission.js'
+import { LocalNetwork } from '../../node/keeper/local-network.js'
 import { sum } from '../../simulations/statistics.js'
 import { bundledCommand } from '../bundled-command.js'
 import { eventually } from '../chaos/part.js'
 import { readMetric } from '../read-metric.js'
-import { fleetCommand } from './fleet-command.js'
+import { Author } from './author.js'
 
 const AUTHORS = 12
-const WAIT_MS = 30_000
-
-export interface Signed extends Submission {
-  readonly id: Hex
-}
-
-/** One principal, which sends to one keeper. */
-export class Author {
-  /** How many of its messages a keeper has promised. */
-  accepted = 0
-  private last = STREAM_START
-  private readonly stock: Signed[] = []
-  private readonly draft: Draft
-
-  constructor(
-    private readonly enrolled: Enrolled,
-    readonly link: KeeperLink,
-    recipient: string,
-  ) {
-    this.draft = fleetCommand(recipient, enrolled.mandate)
-  }
-
-  /** Signs until it has so many in stock. */
-  signAhead(count: number): void {
-    while (this.stock.length < count) {
-      const { message, body, payload } = signNext(this.enrolled.identity, this.last, this.draft, Date.now())
-      this.last = message
-      this.stock.push({ id: message.id, body, payload })
-    }
-  }
-
-  next(count: number): Signed[] {
-    this.signAhead(count)
-    return this.stock.splice(0, count)
-  }
-
-  /** Gives those that were accepted. The others were refused for lack of room; any other refusal throws. */
-  async submit(batch: readonly Signed[]): Promise<Signed[]> {
-    let results: SubmitAnswer['results'] = []
-    // A batch that got no answer is sent again, as a client would.
-    await eventually('a keeper answers a submission', async () => {
-      try {
-        results = (await this.link.submit(batch, 2 * WAIT_MS)).results
-      } catch (error) {
-        if (!(error instanceof BusyError)) throw error
-      }
-      return true
-    })
-    for (const result of results) if (result.status === 'refused' && !result.retry) throw new Error(result.message)
-    const accepted = batch.filter((_, i) => (results[i]?.status ?? 'refused') !== 'refused')
-    this.accepted += accepted.length
-    return accepted
-  }
-
-  /** A keeper seals a batch in its order, so the last message stands for all. `Fleet.checkSealed` counts them. */
-  sealed(batch: readonly Signed[]): Promise<void> {
-    const ids = batch.slice(-1).map(({ id }) => id)
-    return eventually('an accepted message is sealed', async () =>
-      (await this.link.lookup(ids, WAIT_MS)).results.every(({ status }) => status === 'sealed'),
-    )
-  }
-}
 
 export class Fleet {
   private constructor(

@@ -1,7 +1,9 @@
 // The most that a network seals: every author keeps one batch under way, and sends the next when that is sealed.
 import { readFile } from 'node:fs/promises'
-import { mean, sum } from '../../simulations/statistics.js'
-import type { Author, Fleet, Signed } from './fleet.js'
+import { bytesOf } from '../../keeper/pool/held.js'
+import { sum } from '../../simulations/statistics.js'
+import type { Author } from './author.js'
+import type { Fleet } from './fleet.js'
 
 /** The most that the client sends at once. */
 export const BATCH = 500
@@ -22,22 +24,24 @@ export interface Flood {
 /** Signs about so many messages, and only then starts the clock. */
 export async function flood(fleet: Fleet, count: number, time = secondsOf): Promise<Flood> {
   const share = Math.ceil(count / fleet.authors.length)
-  const stocks = fleet.authors.map((author) => author.next(share))
-  const messages = share * stocks.length
+  for (const author of fleet.authors) author.signAhead(share)
+  const messages = share * fleet.authors.length
+  let sentBytes = 0
+  const send = async (): Promise<void> => {
+    sentBytes = sum(await Promise.all(fleet.authors.map((author) => sendAll(author, share))))
+  }
   const before = await totalsOf(fleet)
   // The bytes are read inside the check, whose own requests for metrics cross the same interface.
   const { seconds, bytes } = await fleet.checkSealed(async () => {
     const bytesBefore = await loopbackBytes()
-    const seconds = await time(() =>
-      Promise.all(fleet.authors.map((author, i) => sendAll(author, stocks[i] as Signed[]))),
-    )
+    const seconds = await time(send)
     return { seconds, bytes: (await loopbackBytes()) - bytesBefore }
   })
   const after = await totalsOf(fleet)
   const each = (total: number): number => total / messages / fleet.net.keepers.length
   return {
     messages,
-    messageBytes: mean(stocks.flat().map(({ body, payload }) => body.length + (payload?.length ?? 0))),
+    messageBytes: sentBytes / messages,
     perSecond: messages / seconds,
     keeperMicroseconds: 1e6 * each(after.seconds - before.seconds),
     signatureChecks: each(after.checks - before.checks),
@@ -51,13 +55,17 @@ async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - began) / 1000
 }
 
-async function sendAll(author: Author, stock: readonly Signed[]): Promise<void> {
-  for (let sent = 0; sent < stock.length; sent += BATCH) {
-    const batch = stock.slice(sent, sent + BATCH)
+/** Gives the bytes of the messages and their payloads. */
+async function sendAll(author: Author, count: number): Promise<number> {
+  let bytes = 0
+  for (let sent = 0; sent < count; sent += BATCH) {
+    const batch = author.next(Math.min(BATCH, count - sent))
+    bytes += sum(batch.map(bytesOf))
     if ((await author.submit(batch)).length < batch.length)
       throw new Error('a keeper refused messages within its limits')
     await author.sealed(batch)
   }
+  return bytes
 }
 
 type Totals = Record<'seconds' | 'checks', number>

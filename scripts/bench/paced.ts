@@ -1,7 +1,8 @@
 // Load that comes at its own pace, whether or not the keepers keep up.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Random } from '../../simulations/random.js'
-import type { Author, Fleet } from './fleet.js'
+import type { Author } from './author.js'
+import type { Fleet } from './fleet.js'
 
 export interface Paced {
   readonly offered: number
@@ -11,7 +12,13 @@ export interface Paced {
   readonly sealMs: readonly number[]
 }
 
-/** Authors take turns to send a batch of `size`. What they have not signed ahead, they sign as they go. */
+/** Signs what `paced` will send with these arguments. */
+export function signForPace({ authors }: Fleet, perSecond: number, seconds: number, size: number): void {
+  const turns = Math.floor((perSecond * seconds) / size / authors.length) + 1
+  for (const author of authors) author.signAhead(turns * size)
+}
+
+/** Authors take turns to send a batch of `size`. */
 export async function paced({ authors }: Fleet, perSecond: number, seconds: number, size: number): Promise<Paced> {
   const result = { offered: 0, refused: 0, acceptMs: [] as number[], sealMs: [] as number[] }
   const send = async (author: Author, due: number): Promise<void> => {

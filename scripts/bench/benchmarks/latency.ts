@@ -3,12 +3,13 @@
 import { progress } from '../../../node/cli/output.js'
 import type { Enrolled } from '../../../node/keeper/local-network.js'
 import { toBase64 } from '../../../protocol/encoding/bytes.js'
+import { Author } from '../author.js'
 import { bareRate } from '../bare-rate.js'
 import type { Benchmark } from '../benchmark.js'
 import { percentile, rounded } from '../figures.js'
-import { Author, Fleet } from '../fleet.js'
+import { Fleet } from '../fleet.js'
 import { flood } from '../flood.js'
-import { atPace, paced } from '../paced.js'
+import { atPace, paced, signForPace } from '../paced.js'
 
 const KEEPERS = 4
 const [NEAR, FAR] = ['operator', 'insurer']
@@ -34,13 +35,10 @@ export const benchmark: Benchmark = ({ full }) =>
     const peak = (await flood(fleet, (full ? 15 : 3) * ceiling)).perSecond
     const seconds = full ? 60 : 10
     progress(`holding half of it for ${seconds} s`)
-    for (const author of authors) author.signAhead(((peak / 2) * (seconds + 2)) / authors.length)
+    const size = Math.ceil(peak / 2 / BATCHES_A_SECOND)
+    signForPace(fleet, peak / 2, seconds, size)
     const [load, probes] = await fleet.checkSealed(
-      () =>
-        Promise.all([
-          paced(fleet, peak / 2, seconds, Math.ceil(peak / 2 / BATCHES_A_SECOND)),
-          probe(fleet, prober, recipient, seconds),
-        ]),
+      () => Promise.all([paced(fleet, peak / 2, seconds, size), probe(fleet, prober, recipient, seconds)]),
       [...authors, prober],
     )
     const { epochMs } = net.network
@@ -65,6 +63,7 @@ export const benchmark: Benchmark = ({ full }) =>
 async function probe({ net }: Fleet, sender: Author, recipient: Enrolled, seconds: number): Promise<Probe[]> {
   const inbox = net.link(FAR, recipient.identity)
   const count = (seconds * 1000) / PROBE_GAP_MS
+  sender.signAhead(count)
   const deliveredAt = new Map<string, number>()
   const sent: { body: string; due: number; sealMs: number }[] = []
   const listen = async (): Promise<void> => {

@@ -6,7 +6,7 @@ import type { Benchmark } from '../benchmark.js'
 import { percentile, rounded } from '../figures.js'
 import { Fleet } from '../fleet.js'
 import { BATCH, flood } from '../flood.js'
-import { atPace, type Paced, paced } from '../paced.js'
+import { atPace, type Paced, paced, signForPace } from '../paced.js'
 
 const KEEPERS = 4
 const SAMPLES = 40
@@ -31,7 +31,6 @@ export const benchmark: Benchmark = ({ full }) =>
     progress(`holding 80% of ${Math.round(peak)} a second for ${seconds.steady} s`)
     const steady = await hold(fleet, 0.8 * peak, seconds.steady)
     progress(`offering twice the peak for ${seconds.overload} s`)
-    for (const author of fleet.authors) author.signAhead((2 * peak * seconds.overload) / fleet.authors.length)
     const overload = await hold(fleet, 2 * peak, seconds.overload)
     const growth = fleet.net.keepers.map((_, keeper) => {
       const [, second = 0, , last = 0] = quarters(steady.residentMiB.map((sample) => sample[keeper] as number))
@@ -55,6 +54,7 @@ async function hold(fleet: Fleet, perSecond: number, seconds: number): Promise<P
     residentMiB.push(await inMiB('process_resident_memory_bytes'))
     heapMiB.push(await inMiB('nodejs_heap_size_used_bytes'))
   }
+  signForPace(fleet, perSecond, seconds, BATCH)
   const began = performance.now()
   const gapMs = Math.max(1_000, (seconds * 1000) / SAMPLES)
   const [load] = await fleet.checkSealed(() =>

@@ -2,7 +2,7 @@ import type { Value } from '../../protocol/encoding/value.js'
 import type { Chat } from '../chat.js'
 import type { Problem } from '../pipeline/problems.js'
 import type { Random } from '../random.js'
-import { sum } from '../statistics.js'
+import { mean, sum } from '../statistics.js'
 import type { LabelledTrace } from './experiments/who-and-when.js'
 
 /** What the command line supplies. An experiment whose input is not there is reported as not run. */
@@ -66,13 +66,13 @@ export class Sample {
 
   mean(measure: string): number | null {
     const values = this.values(measure)
-    return values.length > 0 ? sum(values) / values.length : null
+    return values.length > 0 ? mean(values) : null
   }
 
   /** @param mustBeZero a guarantee: no incident may measure above 0 */
   average(label: string, paper: string, measure: string, { mustBeZero = false } = {}): Figure {
-    const mean = this.mean(measure)
-    return { label, paper, ours: mean?.toFixed(3) ?? null, ...(mustBeZero && mean !== null && { holds: mean === 0 }) }
+    const ours = this.mean(measure)
+    return { label, paper, ours: ours?.toFixed(3) ?? null, ...(mustBeZero && ours !== null && { holds: ours === 0 }) }
   }
 
   /** How many incidents said yes. With `must`, a guarantee. */

@@ -2,7 +2,7 @@
 import type { Hex } from '../../../protocol/encoding/bytes.js'
 import { reexecuteShift } from '../../oracle/facility.js'
 import { truthOf } from '../../oracle/truth.js'
-import { sum } from '../../statistics.js'
+import { mean } from '../../statistics.js'
 import type { Experiment, Figure, Sample } from '../experiment.js'
 import { drawStructure } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
@@ -62,7 +62,7 @@ export const deletion: Experiment = {
         new Map(bounds.map(({ name, lower, upper }) => [name, (lower + upper) / 2])),
         truth.causal,
       ),
-      width: sum(bounds.map(({ lower, upper }) => upper - lower)) / bounds.length,
+      width: mean(bounds.map(({ lower, upper }) => upper - lower)),
     }
     return {
       measures,

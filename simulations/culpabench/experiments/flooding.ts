@@ -2,7 +2,7 @@
 import { FLEET, issuer } from '../../facility/families/stage.js'
 import type { Plan } from '../../facility/plan.js'
 import type { Random } from '../../random.js'
-import { sum } from '../../statistics.js'
+import { mean, sum } from '../../statistics.js'
 import type { Experiment } from '../experiment.js'
 import { drawStructure, harmfulShift } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
@@ -47,6 +47,6 @@ function flood(plan: Plan, level: number, random: Random): Plan {
 }
 
 function slopeOf(xs: readonly number[], ys: readonly number[]): number {
-  const centred = xs.map((x) => x - sum(xs) / xs.length)
+  const centred = xs.map((x) => x - mean(xs))
   return sum(centred.map((x, i) => x * (ys[i] as number))) / sum(centred.map((x) => x * x))
 }

@@ -1,7 +1,7 @@
 // One edit to an incident: the verdict's first advice, or any edit at random. The oracle measures what each averts.
 import { reexecuteShift } from '../../oracle/facility.js'
 import { only } from '../../oracle/sets.js'
-import { sum } from '../../statistics.js'
+import { mean } from '../../statistics.js'
 import type { Experiment } from '../experiment.js'
 import { drawAdverse } from '../families.js'
 import { hear, sealShift } from '../hearing.js'
@@ -26,7 +26,7 @@ export const repair: Experiment = {
     const advised = verdict.repairs[0]?.changes[0]?.id
     const guided =
       averted[variables.findIndex((variable) => engineIdOf(variable, verdict, hearing.ids) === advised)] ?? 0
-    return { measures: { guided, random: sum(averted) / averted.length } }
+    return { measures: { guided, random: mean(averted) } }
   },
 
   figures(all) {

@@ -8,7 +8,8 @@ import { MESSAGE_BYTES } from './fleet-command.js'
 
 const VERSION = '11.39.5'
 /** The first install fetches its packages while keepers fill every core. Later ones come from npm's cache. */
-const TIMEOUT_MS = 180_000
+const INSTALL_MS = 180_000
+const RUN_MS = 20_000
 const MANIFEST = {
   private: true,
   dependencies: { hypercore: VERSION },
@@ -35,7 +36,7 @@ export async function installHypercore(): Promise<() => Promise<Hypercore>> {
   const cwd = await mkdtemp(join(tmpdir(), 'audita-hypercore-'))
   await writeFile(join(cwd, 'package.json'), JSON.stringify(MANIFEST))
   const flags = ['--prefix', cwd, '--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline']
-  const installing = run('npm', ['install', ...flags], { cwd, timeout: TIMEOUT_MS, killSignal: 'SIGKILL' })
+  const installing = run('npm', ['install', ...flags], { cwd, timeout: INSTALL_MS, killSignal: 'SIGKILL' })
   const isInstalled = await installing.then(Boolean, () => false)
   return async () => {
     const result = isInstalled ? await measure(cwd) : 'not run: it could not be installed'
@@ -46,7 +47,7 @@ export async function installHypercore(): Promise<() => Promise<Hypercore>> {
 
 async function measure(cwd: string): Promise<Hypercore> {
   try {
-    const { stdout } = await run(process.execPath, ['--eval', PROGRAM], { cwd, timeout: TIMEOUT_MS })
+    const { stdout } = await run(process.execPath, ['--eval', PROGRAM], { cwd, timeout: RUN_MS })
     const note = 'one writer and no quorum; it signs once for a batch, and checks no signature'
     return { version: VERSION, perSecond: Math.round(Number(stdout)), note }
   } catch {

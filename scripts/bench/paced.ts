@@ -12,14 +12,10 @@ export interface Paced {
   readonly sealMs: readonly number[]
 }
 
-/** Signs what `paced` will send with these arguments. */
-export function signForPace({ authors }: Fleet, perSecond: number, seconds: number, size: number): void {
+/** Signs the whole load, and gives the way to send it. Authors take turns to send a batch of `size`. */
+export function pacedLoad({ authors }: Fleet, perSecond: number, seconds: number, size: number): () => Promise<Paced> {
   const turns = Math.floor((perSecond * seconds) / size / authors.length) + 1
   for (const author of authors) author.signAhead(turns * size)
-}
-
-/** Authors take turns to send a batch of `size`. */
-export async function paced({ authors }: Fleet, perSecond: number, seconds: number, size: number): Promise<Paced> {
   const result = { offered: 0, refused: 0, acceptMs: [] as number[], sealMs: [] as number[] }
   const send = async (author: Author, due: number): Promise<void> => {
     const accepted = await author.submit(author.next(size))
@@ -30,8 +26,10 @@ export async function paced({ authors }: Fleet, perSecond: number, seconds: numb
     await author.sealed(accepted)
     result.sealMs.push(performance.now() - due)
   }
-  await atPace((1000 * size) / perSecond, seconds, (turn, due) => send(authors[turn % authors.length] as Author, due))
-  return result
+  return async () => {
+    await atPace((1000 * size) / perSecond, seconds, (turn, due) => send(authors[turn % authors.length] as Author, due))
+    return result
+  }
 }
 
 /** Starts one job at a random moment of each gap, so that none keeps step with the epochs, and waits for all. */

@@ -9,7 +9,7 @@ import type { Benchmark } from '../benchmark.js'
 import { percentile, rounded } from '../figures.js'
 import { Fleet } from '../fleet.js'
 import { flood } from '../flood.js'
-import { atPace, paced, signForPace } from '../paced.js'
+import { atPace, pacedLoad } from '../paced.js'
 
 const KEEPERS = 4
 const [NEAR, FAR] = ['operator', 'insurer']
@@ -35,10 +35,9 @@ export const benchmark: Benchmark = ({ full }) =>
     const peak = (await flood(fleet, (full ? 15 : 3) * ceiling)).perSecond
     const seconds = full ? 60 : 10
     progress(`holding half of it for ${seconds} s`)
-    const size = Math.ceil(peak / 2 / BATCHES_A_SECOND)
-    signForPace(fleet, peak / 2, seconds, size)
+    const send = pacedLoad(fleet, peak / 2, seconds, Math.ceil(peak / 2 / BATCHES_A_SECOND))
     const [load, probes] = await fleet.checkSealed(
-      () => Promise.all([paced(fleet, peak / 2, seconds, size), probe(fleet, prober, recipient, seconds)]),
+      () => Promise.all([send(), probe(fleet, prober, recipient, seconds)]),
       [...authors, prober],
     )
     const { epochMs } = net.network

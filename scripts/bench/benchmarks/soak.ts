@@ -6,7 +6,7 @@ import type { Benchmark } from '../benchmark.js'
 import { percentile, rounded } from '../figures.js'
 import { Fleet } from '../fleet.js'
 import { BATCH, flood } from '../flood.js'
-import { atPace, type Paced, paced, signForPace } from '../paced.js'
+import { atPace, type Paced, pacedLoad } from '../paced.js'
 
 const KEEPERS = 4
 const SAMPLES = 40
@@ -54,12 +54,10 @@ async function hold(fleet: Fleet, perSecond: number, seconds: number): Promise<P
     residentMiB.push(await inMiB('process_resident_memory_bytes'))
     heapMiB.push(await inMiB('nodejs_heap_size_used_bytes'))
   }
-  signForPace(fleet, perSecond, seconds, BATCH)
+  const send = pacedLoad(fleet, perSecond, seconds, BATCH)
   const began = performance.now()
   const gapMs = Math.max(1_000, (seconds * 1000) / SAMPLES)
-  const [load] = await fleet.checkSealed(() =>
-    Promise.all([paced(fleet, perSecond, seconds, BATCH), atPace(gapMs, seconds, sample)]),
-  )
+  const [load] = await fleet.checkSealed(() => Promise.all([send(), atPace(gapMs, seconds, sample)]))
   return { ...load, tookSeconds: (performance.now() - began) / 1000, residentMiB, heapMiB }
 }
 
